@@ -1,0 +1,3 @@
+from pvtml.cli import main
+
+main()

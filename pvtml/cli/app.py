@@ -1,0 +1,68 @@
+"""Gathers the commands, and turns expected failures into a message and an exit code."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from pvtml._version import __version__
+from pvtml.errors import PvtmlError, PvtmlWarning, StoreError
+
+# Each module has `register(app)`. This is the order of the help page.
+_COMMANDS = ("check", "compare", "predict", "table", "serve", "models", "methods", "datasets", "run", "ui")
+
+# Rich would double the start-up time of --help.
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pvtml {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _pvtml(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Train, compare and serve reservoir fluid property models on your laboratory data."""
+
+
+for _name in _COMMANDS:
+    if find_spec(f"pvtml.cli.{_name}"):
+        import_module(f"pvtml.cli.{_name}").register(app)
+
+
+def main() -> None:
+    """Run the command line."""
+    show_warning = warnings.showwarning
+
+    def show_ours_plainly(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if issubclass(category, PvtmlWarning):
+            print(f"Warning: {message}", file=sys.stderr)
+        else:
+            show_warning(message, category, *where, **more)
+
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe defaults to a code page that has no μ or γ.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    warnings.showwarning = show_ours_plainly
+    try:
+        app(prog_name="pvtml")
+    except PvtmlError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, StoreError) else 2)
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Stop Python from flushing into the closed pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        warnings.showwarning = show_warning

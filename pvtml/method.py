@@ -1,0 +1,130 @@
+"""The one interface of everything that predicts a property."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Columns: TypeAlias = Mapping[str, Array]
+"""Canonical column name to a 1-D array in field units, all of one length. A blank is NaN."""
+
+Kind: TypeAlias = Literal["correlation", "eos", "refit", "ml", "hybrid"]
+OK = "ok"
+
+
+def row_count(columns: Columns) -> int:
+    return len(next(iter(columns.values())))
+
+
+def take(columns: Columns, rows: Indices | Mask) -> dict[str, Array]:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+@dataclass
+class Estimate:
+    """Predicted values, and what the user must know about them.
+
+    `flags` maps a short message to the rows that it concerns. A row without an answer is NaN and
+    has a flag that says why. Messages hold no "; ", which separates them in a status.
+    """
+
+    value: Array
+    flags: dict[str, Mask] = field(default_factory=dict)
+
+    def flag(self, message: str, rows: Mask) -> None:
+        if rows.any():
+            self.flags[message] = self.flags.get(message, False) | rows
+
+    def refuse(self, message: str, rows: Mask) -> None:
+        """Withhold the answer on these rows, and say why."""
+        if rows.any():
+            self.value = np.where(rows, np.nan, self.value)
+            self.flag(message, rows)
+
+    def status(self) -> NDArray[np.object_]:
+        """Each row's messages as one text, or "ok"."""
+        texts = [OK]
+        codes = np.zeros(len(self.value), dtype=np.intp)
+        # One string is built for each combination of flags that occurs, not for each row.
+        for message, rows in self.flags.items():
+            present = np.flatnonzero(np.bincount(codes[rows], minlength=len(texts)))
+            extended = np.zeros(len(texts), dtype=np.intp)
+            extended[present] = len(texts) + np.arange(len(present))
+            texts += [f"{texts[code]}; {message}" if code else message for code in present]
+            codes[rows] = extended[codes[rows]]
+        return np.array(texts, dtype=object)[codes]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows to learn from: inputs, the measured target, and an integer for each row's fluid."""
+
+    columns: Columns
+    measured: Array
+    fluids: Indices
+
+    def __len__(self) -> int:
+        return len(self.measured)
+
+    @property
+    def fluid_count(self) -> int:
+        return len(np.unique(self.fluids))
+
+    def take(self, rows: Indices | Mask) -> "Sample":
+        return Sample(take(self.columns, rows), self.measured[rows], self.fluids[rows])
+
+
+class Method(ABC):
+    """A published correlation, an equation of state, a refit, a learner or a hybrid.
+
+    `inputs` must be among the columns given to `predict`; `optional_inputs` are used when they are.
+    """
+
+    id: str
+    target: str
+    kind: Kind
+    inputs: tuple[str, ...]
+    optional_inputs: tuple[str, ...] = ()
+
+    def missing(self, available: Collection[str]) -> tuple[str, ...]:
+        """The columns that this method needs and `available` lacks."""
+        return tuple(name for name in self.inputs if name not in available)
+
+    def fit(self, sample: Sample) -> Self:
+        """Learn from measurements. A published method ignores them."""
+        return self
+
+    @abstractmethod
+    def predict(self, columns: Columns) -> Estimate: ...
+
+
+class PublishedMethod(Method):
+    """A method taken from the literature, with named coefficients that can be replaced."""
+
+    name: str
+    citation: str
+    ranges: Mapping[str, tuple[float, float]]
+    """The data that it was fitted on, by column. The target's own column may be among them."""
+    verification: str
+    """How its equation was checked."""
+    caution: str = ""
+    """Why it is not recommended. A method with a caution is scored, but never selected by default."""
+    coefficients: Mapping[str, float]
+
+    @abstractmethod
+    def with_coefficients(self, coefficients: Mapping[str, float]) -> Self:
+        """A copy with some coefficients replaced."""
+
+    @abstractmethod
+    def values(self, columns: Columns) -> Array:
+        """The values of `predict` without its flags, for fitting loops."""
+
+    @abstractmethod
+    def equation(self) -> str:
+        """The equation or the parameters as plain text, with the present coefficients."""
