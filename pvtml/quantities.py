@@ -42,6 +42,7 @@ QUANTITIES = {
         Quantity("sg_c7plus", "C7+ specific gravity", "", "oil_gravity", 0.6, 1.2),
         Quantity("mw_c7plus", "C7+ molecular weight", "g/mol", "molar_mass", 84, 1500),
         Quantity("api", "Oil gravity", "°API", "api", 0, 100),
+        Quantity("oil_sg", "Oil specific gravity", "", "oil_gravity", 0.61, 1.08),
         Quantity("gas_sg", "Gas gravity", "", "gas_gravity", 0.55, 4),
         Quantity("rsb_scf_stb", "Solution GOR at the bubble point", "scf/STB", "gor", 0, 1e6),
         Quantity("temperature_f", "Temperature", "°F", "temperature", -60, 700),

@@ -1,0 +1,1 @@
+"""Lab files as tables in canonical units: reading, checking, writing, and the data sets."""
