@@ -1,0 +1,52 @@
+"""What no real fluid can have. It needs only NumPy, as it runs before every prediction."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from pvtml.method import Array, Columns, Mask
+from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES
+
+MOLE_SUM_TOLERANCE = 3.0
+"""In mole percent. Rounding and unlisted traces stay far below it; beyond it a number is wrong or absent."""
+
+
+def beyond_limits(name: str, values: Array) -> Mask:
+    """Values that this quantity cannot take. A blank is not among them."""
+    quantity = QUANTITIES[name]
+    return (values < quantity.low) | (values > quantity.high)
+
+
+def limits_text(name: str) -> str:
+    quantity = QUANTITIES[name]
+    return f"{quantity.low:g} to {quantity.high:g} {quantity.unit}".rstrip()
+
+
+def mole_sums(columns: Columns) -> Array | None:
+    """The sum of each row's composition, or None without a whole composition."""
+    if not all(name in columns for name in COMPONENTS):
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        return sum((columns[name] for name in COMPONENTS[1:]), columns[COMPONENTS[0]])
+
+
+def excess_impurities(columns: Columns) -> Mask | None:
+    """Rows whose gas is more than all impurities, or None with fewer than two of them."""
+    fractions = [columns[name] for name in GAS_IMPURITIES if name in columns]
+    if len(fractions) < 2:
+        return None
+    return np.nansum(np.clip(fractions, 0, 1), axis=0) > 1 + 1e-6
+
+
+def input_problems(columns: Columns, used: Collection[str]) -> dict[str, Mask]:
+    """Why rows of the `used` columns cannot be a real fluid: a short message, and the rows it concerns."""
+    present = {name: columns[name] for name in used if name in columns and name in QUANTITIES}
+    problems = {
+        f"impossible {name} (not within {limits_text(name)})": beyond_limits(name, values)
+        for name, values in present.items()
+    }
+    if (sums := mole_sums(present)) is not None:
+        problems["composition does not sum to 100 mol %"] = np.abs(sums - 100) > MOLE_SUM_TOLERANCE
+    if (excess := excess_impurities(present)) is not None:
+        problems["gas impurities sum to more than 1"] = excess
+    return {message: rows for message, rows in problems.items() if rows.any()}

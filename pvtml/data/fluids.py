@@ -1,0 +1,139 @@
+"""Which rows are one fluid, so that no split of the data separates them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvtml.data.matching import denoised, equal_rows, first_rows, joined, near_rows, same_numbers
+from pvtml.data.table import LabTable
+from pvtml.method import Indices, Mask, take
+from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, Target, find_target
+
+_SAME_COMPOSITION_MOL_PERCENT = 0.15
+# Nearness may gather this many distinct values, or this share of them, in one group. More than
+# that is a crowd of different fluids, and not one fluid rounded in several ways.
+_CROWD, _CROWD_SHARE = 4, 0.025
+
+
+@dataclass(frozen=True)
+class Fluids:
+    """A number from 0 for each row's fluid. `basis` completes "rows are grouped by ..."."""
+
+    codes: Indices
+    count: int
+    inferred: bool
+    basis: str
+
+
+@dataclass(frozen=True)
+class _Fingerprint:
+    """Properties that stay the same at any temperature and pressure, and the step they get rounded to."""
+
+    phrase: str
+    steps: dict[str, float]
+    optional: tuple[str, ...] = ()
+
+
+_OIL = (
+    _Fingerprint("C7+ molecular weight and gravity", {"mw_c7plus": 1, "sg_c7plus": 0.01}),
+    _Fingerprint("API gravity", {"api": 0.1}),
+)
+_GAS = (
+    _Fingerprint(
+        "gas gravity and impurities", dict.fromkeys(("gas_sg", *GAS_IMPURITIES), 0.01), GAS_IMPURITIES
+    ),
+)
+
+
+def find_fluids(table: LabTable, target: str | Target) -> Fluids:
+    """Group rows by the fluid column, and by their properties where it is absent or blank.
+
+    In doubt rows are joined: that can only make a score more cautious.
+    """
+    wanted = find_target(target) if isinstance(target, str) else target
+    groups = np.arange(len(table))
+    labelled = np.zeros(len(table), dtype=bool)
+    phrases = []
+    if table.labels is not None:
+        groups, labelled = _by_name(groups, table.labels)
+        if labelled.any():
+            phrases.append("the fluid column")
+    label_count = len(np.unique(groups[labelled]))
+
+    unplaced = ~labelled
+    for fingerprint in _GAS if wanted.name == "z" else _OIL:
+        groups, known = _by_fingerprint(groups, table, fingerprint, unplaced)
+        if (known & unplaced).any():
+            phrases.append(fingerprint.phrase + (" where that is blank" if phrases else ""))
+            unplaced &= ~known
+    if table.sample_header is not None and not labelled.any():
+        by_sample = _by_name(groups, table.original[table.sample_header].astype("string").fillna("").array)[0]
+        before, groups = groups, _unless_crowded(groups, by_sample, groups)
+        if (before != groups).any():
+            phrases.append(f'"{table.sample_header}"')
+
+    groups = _by_repeated_sample(groups, table, wanted)
+    basis = ", and by ".join(phrases) or "repeated values only"
+    if merged := label_count - len(np.unique(groups[labelled])):
+        basis += f", with {merged} of its names joined to others that hold the same sample"
+    return Fluids(groups, len(np.unique(groups)), not labelled.all(), basis)
+
+
+def _by_name(groups: Indices, names: object) -> tuple[Indices, Mask]:
+    keys = np.array(["".join(name.casefold().split()) for name in np.asarray(names, dtype=object)], object)
+    named = keys != ""
+    return joined(groups, equal_rows([keys[named]]), named), named
+
+
+def _by_fingerprint(
+    groups: Indices, table: LabTable, fingerprint: _Fingerprint, unplaced: Mask
+) -> tuple[Indices, Mask]:
+    """Join each unplaced row to the rows that look like it. Also gives the rows that have the values."""
+    if any(name not in table.columns for name in fingerprint.steps if name not in fingerprint.optional):
+        return groups, np.zeros(len(table), dtype=bool)
+    steps = np.column_stack(
+        [
+            (np.nan_to_num(values) if name in fingerprint.optional else values).clip(-1e9, 1e9) / step
+            for name, step in fingerprint.steps.items()
+            if (values := table.columns.get(name)) is not None
+        ]
+    )
+    known = np.isfinite(steps).all(axis=1)
+    if not (known & unplaced).any():
+        return groups, known
+    steps = denoised(steps[known])
+    exact = alike = equal_rows(list(steps.T))
+    everywhere = np.ones(len(exact), dtype=bool)
+    for looser in (
+        equal_rows(list(np.round(10 * steps).T)),
+        equal_rows(list(np.round(steps).T)),
+        near_rows(steps, 0.55),
+    ):
+        alike = _unless_crowded(alike, joined(alike, looser, everywhere), exact)
+    # Two named fluids that merely look alike stay apart.
+    needed = np.isin(alike, alike[unplaced[known]])
+    rows = known.copy()
+    rows[known] = needed
+    return joined(groups, alike[needed], rows), known
+
+
+def _unless_crowded(groups: Indices, wider: Indices, values: Indices) -> Indices:
+    """The `wider` grouping, except where one of its groups would hold too many distinct `values`."""
+    held = np.bincount(wider[first_rows(values)])
+    crowded = held[wider] > max(_CROWD, _CROWD_SHARE * held.sum())
+    return equal_rows([wider, np.where(crowded, groups, -1)])
+
+
+def _by_repeated_sample(groups: Indices, table: LabTable, target: Target) -> Indices:
+    """Join rows with the same composition, or with the same inputs and the same measurement."""
+    columns = table.columns
+    if all(name in columns for name in COMPONENTS):
+        composition = np.column_stack([columns[name] for name in COMPONENTS])
+        rows = (np.abs(composition) <= 100).all(axis=1)
+        groups = joined(groups, near_rows(composition[rows], _SAME_COMPOSITION_MOL_PERCENT), rows)
+    for needs in target.needs:
+        names = (*needs, target.column)
+        if all(name in columns for name in names):
+            rows = np.all([np.isfinite(columns[name]) for name in names], axis=0)
+            groups = joined(groups, same_numbers(take(columns, rows), names), rows)
+    return groups
