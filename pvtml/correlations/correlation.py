@@ -1,0 +1,145 @@
+"""A published equation as a method, and the decorator that registers it."""
+
+import math
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, Self
+
+from pvtml.correlations.formula import Formula, Function, estimate, public
+from pvtml.correlations.source import Source
+from pvtml.correlations.spreadsheet import Term, number, spreadsheet_text
+from pvtml.errors import InputError
+from pvtml.method import Array, Columns, Estimate, PublishedMethod
+from pvtml.quantities import QUANTITIES, TARGETS
+
+# The steps of a viscosity chain are registered as if they were targets.
+SATURATED, BELOW, UNDERSATURATED = "saturated", "below", "undersaturated"
+_RESULTS = {name: target.column for name, target in TARGETS.items()} | {
+    SATURATED: "mu_ob_cp",
+    BELOW: "mu_o_cp",
+    UNDERSATURATED: "mu_o_cp",
+}
+# Optional inputs that the equation's text takes as known. It leaves out the others.
+_STATE = ("psat_psia", "rsb_scf_stb", "rs_scf_stb")
+
+
+class Correlation(PublishedMethod):
+    """A closed-form published method: one equation, or a chain of them."""
+
+    kind = "correlation"
+
+    @abstractmethod
+    def _evaluate(self, columns: Mapping[str, Any]) -> Array:
+        """The result on arrays, or on the symbols from which `equation` is written."""
+
+    def _used(self, columns: Columns) -> dict[str, Array]:
+        if lacking := self.missing(columns):
+            raise InputError(
+                f"{self.id} needs {', '.join(lacking)} to predict {self.target}. Add the column."
+            )
+        names = (*self.inputs, *self.optional_inputs, *self.ranges)
+        # A range may name the target, whose measured values must never be looked at.
+        return {name: columns[name] for name in names if name in columns and name != _RESULTS[self.target]}
+
+    def values(self, columns: Columns) -> Array:
+        return self._evaluate(self._used(columns))
+
+    def predict(self, columns: Columns) -> Estimate:
+        used = self._used(columns)
+        return estimate(lambda: self._evaluate(used), used, self.inputs, self.name)
+
+    def equation(self) -> str:
+        names = (*self.inputs, *(name for name in self.optional_inputs if name in _STATE))
+        result: Any = self._evaluate({name: Term(name) for name in names})
+        return spreadsheet_text(result, _RESULTS[self.target])
+
+    def _merged(self, coefficients: Mapping[str, float]) -> dict[str, float]:
+        for name, value in coefficients.items():
+            if name not in self.coefficients:
+                known = ", ".join(self.coefficients)
+                raise InputError(f"{self.id} has no coefficient {name!r}. It has: {known}.")
+            if not math.isfinite(value):
+                raise InputError(f"Coefficient {name} of {self.id} is {value}. Give a finite number.")
+        return {name: float(coefficients.get(name, value)) for name, value in self.coefficients.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.target, self.id, dict(self.coefficients))
+
+    def __repr__(self) -> str:
+        return f"<{self.target} correlation {self.id}>"
+
+
+def _rebuild(target: str, method_id: str, coefficients: Mapping[str, float]) -> Correlation:
+    registry = import_module("pvtml.correlations.registry")
+    return registry.find_correlation(target, method_id).with_coefficients(coefficients)
+
+
+class Equation(Correlation):
+    """One published equation."""
+
+    def __init__(
+        self, target: str, method_id: str, formula: Formula, verification: str, caution: str, text: str
+    ) -> None:
+        self.target, self.id, self.formula = target, method_id, formula
+        self.verification, self.caution, self._text = verification, caution, text
+        self.name, self.citation = formula.source.name, formula.source.citation
+        self.ranges, self.coefficients = formula.source.ranges, formula.coefficients
+        self.inputs, self.optional_inputs = formula.inputs, formula.optional_inputs
+
+    def _evaluate(self, columns: Mapping[str, Any]) -> Array:
+        return self.formula.evaluate(columns)
+
+    def with_coefficients(self, coefficients: Mapping[str, float]) -> Self:
+        formula = replace(self.formula, coefficients=self._merged(coefficients))
+        return type(self)(self.target, self.id, formula, self.verification, self.caution, self._text)
+
+    def equation(self) -> str:
+        if not self._text:
+            return super().equation()
+        return self._text.format_map({name: number(value) for name, value in self.coefficients.items()})
+
+
+REGISTERED: defaultdict[str, dict[str, Equation]] = defaultdict(dict)
+"""Target, then id. It fills as modules are imported: use `registry`, which imports them all."""
+
+
+def _register(method: Equation) -> Function:
+    if method.id in REGISTERED[method.target]:
+        raise ValueError(f"{method.target} already has a correlation {method.id!r}")
+    REGISTERED[method.target][method.id] = method
+    function = public(method.formula)
+    vars(function)["method"] = method
+    return function
+
+
+def correlation(
+    target: str, method_id: str, source: Source, verification: str, *, caution: str = "", equation: str = ""
+) -> Callable[[Callable[..., Array]], Function]:
+    """Register an equation as a method, and make it safe to call (see `formula.formula`).
+
+    Its arguments are named as columns, and default to None if optional. Its keyword-only numbers are the
+    coefficients; model files store their names. Its text is derived from its code, unless it iterates:
+    then `equation` gives the text, with `{a1}` for a coefficient's value.
+    """
+    quantity = QUANTITIES[_RESULTS[target]]
+
+    def decorate(function: Callable[..., Array]) -> Function:
+        formula = Formula.of(function, quantity.name, source, (quantity.low, quantity.high))
+        return _register(Equation(target, method_id, formula, verification, caution, equation))
+
+    return decorate
+
+
+def variant(
+    function: Function, method_id: str, source: Source, verification: str, **coefficients: float
+) -> Function:
+    """Register a correlation's form again, with other coefficients. Assign it to its id as a name."""
+    base: Equation = vars(function)["method"].with_coefficients(coefficients)
+    formula = replace(base.formula, source=source)
+    result = _register(Equation(base.target, method_id, formula, verification, base.caution, base._text))
+    result.__name__ = result.__qualname__ = method_id.replace("-", "_")
+    result.__doc__ = f"The form of `{function.__name__}` with the coefficients of {source.name}."
+    return result

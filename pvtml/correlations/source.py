@@ -1,0 +1,25 @@
+"""Where an equation comes from, and how well its transcription is verified."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+# The grades of verification, best first.
+REPRODUCED = "reproduces published results"
+PRINTED = "checked against a published printing"
+TWO_SOURCES = "two public implementations agree"
+ONE_SOURCE = "one public implementation"
+GRADES = (REPRODUCED, PRINTED, TWO_SOURCES, ONE_SOURCE)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A publication: its short name, its citation and the span of its data by column."""
+
+    name: str
+    citation: str
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def spanning(self, **ranges: tuple[float, float]) -> Self:
+        """The same publication with the data behind one of its equations."""
+        return replace(self, ranges=ranges)
