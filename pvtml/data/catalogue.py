@@ -178,7 +178,7 @@ def load_dataset(name: str) -> "pd.DataFrame":
     if not dataset.available:
         state = "is damaged" if dataset.path.exists() else "is not on this computer"
         raise InputError(f"The data set {dataset.name} {state}. Run: pvtml datasets fetch {dataset.name}")
-    table = pd.read_csv(dataset.path, float_precision="round_trip")
+    table = pd.read_csv(dataset.path)
     if dataset.download is None:
         return table
     from pvtml.data.cleaning import CLEANERS
