@@ -1,0 +1,158 @@
+"""The two-parameter cubic equation, p = 1/(v - b) - a/((v + δ1 b)(v + δ2 b)), in reduced variables.
+
+Volumes are in units of the feed's covolume and energies in RT. With the matrix 1 - kij diagonalised
+(Hendriks 1988), a phase depends on its composition only through a few mole averages, its moments:
+the covolume b, and Q_k with a = Σ sign_k Q_k². With every kij zero there is one Q.
+"""
+
+import math
+
+from pvtml.eos.kernels.jit import kernel
+from pvtml.eos.kernels.layout import AMOUNT, OMEGA, PC, TC, Record
+
+
+@kernel
+def load(fluid: Record, table: Record, temperature: float) -> float:
+    """Take in the components that are present. Returns Wilson's estimate of the bubble point."""
+    equation, moments = fluid.equation, fluid.feed.moments
+    m = equation.slope_of_omega
+    count = 0
+    total = covolume = wilson = 0.0
+    for component in range(table.shape[1]):
+        amount, pc, omega = table[AMOUNT, component], table[PC, component], table[OMEGA, component]
+        if amount > 0:
+            coldness = table[TC, component] / temperature
+            b = equation.omega_b * coldness / pc
+            root_alpha = abs(1 + (m[0] + (m[1] + m[2] * omega) * omega) * (1 - 1 / math.sqrt(coldness)))
+            root_a = math.sqrt(equation.omega_a / pc) * coldness * root_alpha
+            fluid.z[count] = amount
+            fluid.tc_over_t[count] = coldness
+            fluid.basis[0, count] = b
+            for k in range(1, fluid.moment_count):
+                fluid.basis[k, count] = root_a * fluid.mixing[k, component]
+            count += 1
+            total += amount
+            covolume += amount * b
+            wilson += amount * pc * math.exp(5.373 * (1 + omega) * (1 - coldness))
+    fluid.count = count
+    fluid.bar = covolume / total
+    for i in range(count):
+        fluid.z[i] /= total
+    # The basis is centred on the feed, so that a phase close to it loses no digits.
+    for k in range(fluid.moment_count):
+        scale = 1 / fluid.bar if k == 0 else 1 / math.sqrt(fluid.bar)
+        mean = 0.0
+        for i in range(count):
+            mean += fluid.z[i] * fluid.basis[k, i]
+        moments[k] = mean * scale
+        for i in range(count):
+            fluid.basis[k, i] = (fluid.basis[k, i] - mean) * scale
+    return wilson / total * fluid.bar
+
+
+@kernel
+def _outer_roots(equation: Record, a: float, b: float) -> tuple[float, float]:
+    """The smallest and largest z-factors for the usual A and B. They are equal if there is one root."""
+    u, w = equation.delta1 + equation.delta2, equation.delta1 * equation.delta2
+    c2 = (u - 1) * b - 1
+    c1 = a + ((w - u) * b - u) * b
+    c0 = -(a + w * b * (1 + b)) * b
+    # Roots lie in (B, 1 + B]. Newton's method is monotonic from the end that has a root on its side
+    # of the inflection, and keeps the digits of a tiny liquid root, which Cardano's formula does not.
+    inflection = -c2 / 3
+    from_below = inflection > b and ((inflection + c2) * inflection + c1) * inflection + c0 > 0
+    z = b if from_below else 1 + b
+    for _ in range(100):
+        step = (((z + c2) * z + c1) * z + c0) / ((3 * z + 2 * c2) * z + c1)
+        if not (-step if from_below else step) > 0:
+            break
+        z -= step
+        if abs(step) < 1e-9 * (z - b):
+            break
+    product = -c0 / z
+    half_sum = (-c2 - z if from_below else (c1 - product) / z) / 2
+    discriminant = half_sum * half_sum - product
+    if discriminant <= 0 or half_sum <= b:
+        return z, z
+    larger = half_sum + math.sqrt(discriminant)
+    if from_below:
+        return z, larger
+    return (product / larger if product / larger > b else z), z
+
+
+@kernel
+def _gibbs(equation: Record, z: float, a: float, b: float) -> tuple[float, float]:
+    """The residual Gibbs energy, and the factor of -A in it."""
+    width = (equation.delta1 - equation.delta2) * b
+    factor = math.log1p(width / (z + equation.delta2 * b)) / width
+    return z - 1 - math.log(z - b) - a * factor, factor
+
+
+@kernel
+def solve_phase(fluid: Record, phase: Record, as_vapour: bool) -> None:
+    """From a phase's moments, its Gibbs energy with its first and second derivatives by them.
+
+    The root is that of least Gibbs energy, or the largest if `as_vapour`.
+    """
+    equation, p, size = fluid.equation, fluid.pressure, fluid.moment_count
+    b = phase.moments[0]
+    a = 0.0
+    for k in range(1, size):
+        a += fluid.sign[k] * phase.moments[k] * phase.moments[k]
+    smallest, z = _outer_roots(equation, a * p, b * p)
+    gibbs, f = _gibbs(equation, z, a * p, b * p)
+    if smallest < z and not as_vapour:
+        liquid_gibbs, liquid_f = _gibbs(equation, smallest, a * p, b * p)
+        if liquid_gibbs < gibbs:
+            z, gibbs, f = smallest, liquid_gibbs, liquid_f
+    v = z / p
+    phase.gibbs, phase.z_factor, phase.packing, phase.attraction = gibbs, z, b / v, a / b
+
+    # The Gibbs energy is the minimum over v of F = pv - ln(v - b) - a f(v, b).
+    f *= p
+    repulsion = 1 / (v - b)
+    f_v = -1 / ((v + equation.delta1 * b) * (v + equation.delta2 * b))
+    f_vv = (2 * v + (equation.delta1 + equation.delta2) * b) * f_v * f_v
+    f_b = -(f + v * f_v) / b
+    f_vb = -(2 * f_v + v * f_vv) / b
+    f_bb = -(2 * f_b + v * f_vb) / b
+    stiffness = repulsion * repulsion - a * f_vv
+    coupling = repulsion * repulsion + a * f_vb
+    v_a, v_b = f_v / stiffness, coupling / stiffness
+    g_aa, g_ab = -f_v * v_a, -f_b - f_v * v_b
+    phase.potential[0] = repulsion - a * f_b
+    phase.z_gradient[0] = p * v_b
+    phase.curvature[0, 0] = repulsion * repulsion - a * f_bb - coupling * v_b
+    for k in range(1, size):
+        a_k = 2 * fluid.sign[k] * phase.moments[k]
+        phase.potential[k] = -f * a_k
+        phase.z_gradient[k] = p * v_a * a_k
+        phase.curvature[0, k] = phase.curvature[k, 0] = g_ab * a_k
+        for j in range(1, size):
+            phase.curvature[k, j] = g_aa * a_k * 2 * fluid.sign[j] * phase.moments[j]
+        phase.curvature[k, k] -= 2 * f * fluid.sign[k]
+
+
+@kernel
+def set_pressure(fluid: Record, pressure: float) -> None:
+    fluid.pressure = pressure
+    solve_phase(fluid, fluid.feed, False)
+
+
+@kernel
+def pressure_at_packing(fluid: Record, packing: float) -> float:
+    """The feed's pressure when its covolume fills this share of its volume."""
+    spread = (1 + fluid.equation.delta1 * packing) * (1 + fluid.equation.delta2 * packing)
+    return packing / (1 - packing) - fluid.feed.attraction * packing * packing / spread
+
+
+@kernel
+def condenses(equation: Record, phase: Record) -> bool:
+    """Whether a pure substance with this phase's a and b would be below its critical temperature."""
+    return phase.attraction > equation.omega_a / equation.omega_b
+
+
+@kernel
+def is_liquid(equation: Record, phase: Record) -> bool:
+    critical_z = (1 - (equation.delta1 + equation.delta2 - 1) * equation.omega_b) / 3
+    return condenses(equation, phase) and phase.packing > equation.omega_b / critical_z

@@ -1,0 +1,109 @@
+"""The saturation pressure: the top of the range of pressures at which a fluid is vapour and liquid.
+
+An answer counts only when the stability test finds one phase just above it. Where the test finds another
+phase, that phase is followed upwards in its turn. The exception is a heavy second liquid beside a true
+bubble point. Pedersen's cuts give one for very dense C7+, up to thousands of psi above the pressure at
+which gas appears, and it is the gas that a laboratory reports. That bubble point is returned, and marked.
+"""
+
+import math
+
+from pvtml.eos.kernels.cubic import condenses, is_liquid, load, set_pressure
+from pvtml.eos.kernels.jit import kernel
+from pvtml.eos.kernels.layout import HIGHEST_PSIA, PSI_PER_BAR, Outcome, Record
+from pvtml.eos.kernels.linear import copy
+from pvtml.eos.kernels.newton import bubble_point
+from pvtml.eos.kernels.search import find_two_phases, pseudo_vapour_pressure
+from pvtml.eos.kernels.stability import UNSTABLE, least_distance
+from pvtml.eos.kernels.tangent_plane import evaluate, minimise, substitute
+
+_JUST_ABOVE = 1 + 1e-8
+
+
+@kernel
+def _climb(work: Record, ceiling: float) -> float:
+    """Follow the trial phase up from the present pressure until it vanishes, by bracketed Newton steps."""
+    fluid, trial, size = work.fluid, work.trial, work.fluid.moment_count
+    low, high, distance, slope = fluid.pressure, math.inf, trial.distance, trial.slope
+    copy(trial.tilt, work.incipient, size)
+    for _ in range(300):
+        rise = -distance / slope if slope > 0 else math.inf
+        if rise < 1e-12 or distance > -1e-14 or low > ceiling:
+            break
+        if high < low * (1 + 1e-11):
+            if distance > UNSTABLE:
+                break
+            # The phase is still here, so it was a long step that lost it.
+            high = math.inf
+        # Below a few bar the vapour is ideal, and the distance is a straight line in ln p.
+        pressure = min(low * math.exp(rise), max(1.5 * low, 3 * fluid.bar))
+        set_pressure(fluid, pressure if pressure < high else math.sqrt(low * high))
+        copy(work.incipient, trial.tilt, size)
+        found = minimise(fluid, trial)
+        if found <= 1e-12 * abs(trial.slope):
+            low, distance, slope = fluid.pressure, found, trial.slope
+            copy(trial.tilt, work.incipient, size)
+        else:
+            high = fluid.pressure
+    set_pressure(fluid, low)
+    copy(work.incipient, trial.tilt, size)
+    evaluate(fluid, trial)
+    return low
+
+
+@kernel
+def _classify(fluid: Record, trial: Record) -> Outcome:
+    # Near-critical gas is as dense as oil. A liquid is also below the mole average of its Tc.
+    feed_cold = trial_cold = 0.0
+    for i in range(fluid.count):
+        feed_cold += fluid.z[i] * (fluid.tc_over_t[i] - 1)
+        trial_cold += trial.y[i] * (fluid.tc_over_t[i] - 1)
+    both_dense = is_liquid(fluid.equation, trial.phase) and is_liquid(fluid.equation, fluid.feed)
+    if both_dense and min(feed_cold, trial_cold) > 0:
+        return Outcome.SECOND_LIQUID
+    return Outcome.DEW_POINT if trial.phase.packing > fluid.feed.packing else Outcome.BUBBLE_POINT
+
+
+@kernel
+def _confirm(work: Record, pressure: float, ceiling: float, try_vapour: bool) -> tuple[float, Outcome]:
+    """From a pressure at which the trial phase vanishes, go on up until no other phase remains."""
+    fluid, trial = work.fluid, work.trial
+    for _ in range(20):
+        if pressure > ceiling:
+            return math.nan, Outcome.NEVER_ONE_PHASE
+        outcome = _classify(fluid, trial)
+        boils = outcome == Outcome.BUBBLE_POINT and trial.separation > 1e-3
+        set_pressure(fluid, pressure * _JUST_ABOVE)
+        if least_distance(fluid, trial, try_vapour) >= UNSTABLE:
+            return pressure / fluid.bar, outcome
+        if boils and trial.phase.packing > fluid.feed.packing:
+            return pressure / fluid.bar, Outcome.BUBBLE_POINT_OF_TWO_LIQUIDS
+        pressure, try_vapour = _climb(work, ceiling), True
+    return math.nan, Outcome.NOT_CONVERGED
+
+
+@kernel
+def saturate(work: Record, table: Record, temperature: float) -> tuple[float, Outcome]:
+    """The saturation pressure of a valid component table in bar, or NaN, and what was found."""
+    fluid, trial = work.fluid, work.trial
+    wilson = load(fluid, table, temperature)
+    ceiling = HIGHEST_PSIA / PSI_PER_BAR * fluid.bar
+    pressure = bubble_point(fluid, trial, min(0.6 * wilson, 200 * fluid.bar))
+    if pressure > 0:
+        bar, outcome = _confirm(work, pressure, ceiling, False)
+        if bar > 0:
+            return bar, outcome
+    set_pressure(fluid, fluid.bar)
+    if condenses(fluid.equation, fluid.feed):
+        pressure = pseudo_vapour_pressure(fluid)
+        set_pressure(fluid, pressure)
+        copy(fluid.feed.moments, trial.phase.moments, fluid.moment_count)
+        substitute(fluid, trial, True)
+        if not minimise(fluid, trial) < UNSTABLE:
+            # A pure substance or an azeotrope: it does boil without changing its composition.
+            copy(fluid.feed.moments, trial.phase.moments, fluid.moment_count)
+            substitute(fluid, trial, True)
+            return _confirm(work, pressure, ceiling, True)
+    elif not find_two_phases(fluid, trial, ceiling):
+        return math.nan, Outcome.ALWAYS_ONE_PHASE
+    return _confirm(work, _climb(work, ceiling), ceiling, True)
