@@ -1,0 +1,1 @@
+"""Folds, metrics, tuning, and the harness that compares methods fairly."""

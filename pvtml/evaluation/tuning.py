@@ -1,0 +1,114 @@
+"""Tunes one method inside one set of training rows."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pvtml.evaluation.metrics import Scorer
+from pvtml.features.definitions import feature_names
+from pvtml.method import Array, Indices, Method, Sample
+from pvtml.models.base import Learned, Shaped
+from pvtml.models.learner import Learner
+from pvtml.models.loss import Metric, best_shift
+
+if TYPE_CHECKING:
+    from optuna import Trial
+
+_QUICK_TRIALS = 2
+# Out-of-fold bias is mostly noise on few fluids. With this many, half of it is corrected.
+_FLUIDS_TO_TRUST_BIAS = 40
+
+
+@dataclass(frozen=True)
+class Training:
+    """Training rows, and the part of them, `inner`, that is split again to tune and to choose."""
+
+    sample: Sample
+    inner: Sample
+    inner_folds: Indices
+    scorer: Scorer
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """A method fitted on all the training rows, and its out-of-fold predictions of the inner ones."""
+
+    method: Method
+    inner: Array
+
+
+def tune(method: Learned, training: Training, quick: bool) -> Tuned:
+    trials = method.regressor.trials if isinstance(method, Learner) else 1
+    if trials > 1 and isinstance(method, Learner):
+        method, inner = _search(method, training, min(trials, _QUICK_TRIALS) if quick else trials)
+    else:
+        inner = out_of_fold(method, training)
+    return shifted(deepcopy(method).fit(training.sample), inner, training)
+
+
+def out_of_fold(method: Learned, training: Training) -> Array:
+    predicted = np.empty(len(training.inner))
+    for fold in np.unique(training.inner_folds):
+        held = training.inner_folds == fold
+        fitted = deepcopy(method).fit(training.inner.take(~held))
+        predicted[held] = fitted.predict(training.inner.take(held).columns).value
+    return predicted
+
+
+def shifted(method: Learned, inner: Array, training: Training) -> Tuned:
+    """Aim a flexible method at the metric."""
+    if isinstance(method, Shaped):
+        method.shift_ = _shift(inner, training.inner, method.metric)
+        inner = inner * np.exp(method.shift_)
+    return Tuned(method, inner)
+
+
+def _shift(predicted: Array, sample: Sample, metric: Metric) -> float:
+    residuals = np.log(predicted / sample.measured)
+    residuals = residuals[np.isfinite(residuals)]
+    if not len(residuals):
+        return 0.0
+    doubt = _FLUIDS_TO_TRUST_BIAS / (_FLUIDS_TO_TRUST_BIAS + sample.fluid_count)
+    return best_shift(residuals, metric) - doubt * best_shift(residuals, "log")
+
+
+def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner, Array]:
+    """Try the default settings first, then Optuna's."""
+    import optuna
+
+    columns = training.inner.columns
+    styles = ("extended", "lumped")
+    has_styles = len({feature_names(learner.target, columns, style) for style in styles}) > 1  # type: ignore[arg-type]
+    tried: list[tuple[Learner, Array]] = []
+
+    def objective(trial: "Trial") -> float:
+        regressor = replace(learner.regressor, **learner.regressor.suggest(trial))  # type: ignore[type-var]
+        style = trial.suggest_categorical("style", styles) if has_styles else learner.style
+        candidate = replace(learner, regressor=regressor, style=style)  # type: ignore[arg-type]
+        predicted = out_of_fold(candidate, training)
+        tried.append((candidate, predicted))
+        aimed = predicted * np.exp(_shift(predicted, training.inner, learner.metric))
+        return training.scorer.mean(aimed, learner.metric)
+
+    with _quiet_optuna():
+        sampler = optuna.samplers.TPESampler(seed=learner.seed, n_startup_trials=max(3, trials // 2))
+        study = optuna.create_study(sampler=sampler)
+        study.enqueue_trial({**learner.settings(), "style": learner.style})
+        study.optimize(objective, n_trials=trials)
+    return tried[study.best_trial.number]
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    import optuna
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)

@@ -1,0 +1,1 @@
+"""Composition and field data as model inputs. The scikit-learn transformers are in `transformers`."""

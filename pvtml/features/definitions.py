@@ -1,0 +1,169 @@
+"""Every model input, by name. Model files store these names, so a definition never changes."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from pvtml.correlations.curve import solution_state
+from pvtml.method import Array, Columns, row_count
+from pvtml.quantities import COMPONENTS, COMPOSITION, GAS_IMPURITIES
+
+Style: TypeAlias = Literal["extended", "lumped"]
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`formula` is the same function as a spreadsheet would have it, with the inputs' column names."""
+
+    formula: str
+    inputs: tuple[str, ...]
+    function: Callable[..., Array]
+
+
+def _column(name: str) -> Feature:
+    return Feature(name, (name,), lambda values: values)
+
+
+def _log(name: str, offset: float = 0) -> Feature:
+    return Feature(
+        f"LN({name} + {offset})" if offset else f"LN({name})", (name,), lambda v: np.log(v + offset)
+    )
+
+
+_INTERMEDIATES = ("co2", "h2s", "c2", "c3", "c4", "c5", "c6")
+_PRESSURES = ("pressure_psia", "psat_psia")
+
+# Offsets keep a logarithm finite for a dead oil, and are those of common correlations where there are any.
+FEATURES = {
+    **{
+        name: _column(name)
+        for name in (*COMPOSITION, *GAS_IMPURITIES, "api", "temperature_f", "pour_point_f", "watson_k")
+    },
+    **{
+        f"ln_{name}": _log(name)
+        for name in ("gas_sg", "mw_c7plus", "bob_rb_stb", "mu_od_cp", "mu_ob_cp", *_PRESSURES)
+    },
+    "pressure_psia": _column("pressure_psia"),
+    "ln_api": _log("api", 1),
+    "ln_temperature": _log("temperature_f", 310),
+    "ln_rsb": _log("rsb_scf_stb", 1),
+    "ln_rsb_100": _log("rsb_scf_stb", 100),
+    "ln_rs_100": _log("rs_scf_stb", 100),
+    "ln_rsb_per_gas_sg": Feature(
+        "LN((rsb_scf_stb + 1) / gas_sg)", ("rsb_scf_stb", "gas_sg"), lambda rsb, sg: np.log((rsb + 1) / sg)
+    ),
+    "volatiles": Feature("c1 + n2", ("c1", "n2"), np.add),
+    "ln_volatiles": Feature("LN(c1 + n2 + 1)", ("c1", "n2"), lambda c1, n2: np.log(c1 + n2 + 1)),
+    "c3_to_c6": Feature("c3 + c4 + c5 + c6", ("c3", "c4", "c5", "c6"), lambda *cuts: np.sum(cuts, axis=0)),
+    "heavy_end": Feature(
+        "c7plus / (mw_c7plus * sg_c7plus)",
+        ("c7plus", "mw_c7plus", "sg_c7plus"),
+        lambda share, mw, sg: share / (mw * sg),
+    ),
+    "ln_volatiles_per_intermediates": Feature(
+        f"LN((c1 + n2 + 1) / ({' + '.join(_INTERMEDIATES)} + 1))",
+        ("c1", "n2", *_INTERMEDIATES),
+        lambda c1, n2, *rest: np.log((c1 + n2 + 1) / (np.sum(rest, axis=0) + 1)),
+    ),
+    "ln_c7plus_volume": Feature(
+        "LN((c7plus + 1) * mw_c7plus / sg_c7plus)",
+        ("c7plus", "mw_c7plus", "sg_c7plus"),
+        lambda share, mw, sg: np.log((share + 1) * mw / sg),
+    ),
+    "below_bubble_point": Feature(
+        "MAX(0, 1 - pressure_psia / psat_psia)", _PRESSURES, lambda p, pb: np.maximum(0, 1 - p / pb)
+    ),
+    "above_bubble_point": Feature(
+        "MAX(0, pressure_psia - psat_psia) / 1000", _PRESSURES, lambda p, pb: np.maximum(0, p - pb) / 1000
+    ),
+    "ln_saturation_share": Feature(
+        "LN(MIN(1, pressure_psia / psat_psia))", _PRESSURES, lambda p, pb: np.log(np.minimum(1, p / pb))
+    ),
+    "below_pour_point": Feature(
+        "MAX(0, pour_point_f - temperature_f)",
+        ("pour_point_f", "temperature_f"),
+        lambda pour, temperature: np.maximum(0, pour - temperature),
+    ),
+    "ln_ln_mu_ref": Feature("LN(LN(mu_ref_cp + 1))", ("mu_ref_cp",), lambda mu: np.log(np.log1p(mu))),
+    "ln_mu_ref": _log("mu_ref_cp"),
+    "ln_temperature_step": Feature(
+        "LN((temperature_f + 310) / (temperature_ref_f + 310))",
+        ("temperature_f", "temperature_ref_f"),
+        lambda temperature, reference: np.log((temperature + 310) / (reference + 310)),
+    ),
+}
+
+_COMPOSITION = {
+    "extended": (
+        *COMPONENTS,
+        *("sg_c7plus", "ln_mw_c7plus", "ln_volatiles", "ln_volatiles_per_intermediates", "ln_c7plus_volume"),
+    ),
+    "lumped": ("ln_volatiles", "c2", "co2", "h2s", "c3_to_c6", "sg_c7plus", "ln_mw_c7plus"),
+}
+_FIELD = ("ln_rsb", "ln_gas_sg", "api", "temperature_f")
+_LIVE_OIL = ("ln_rsb_100", "ln_gas_sg", "ln_api", "ln_temperature", "ln_psat_psia", "ln_mu_od_cp", "watson_k")
+_DEAD_OIL = (
+    *("ln_api", "ln_temperature", "pour_point_f", "below_pour_point", "watson_k"),
+    *("ln_ln_mu_ref", "ln_temperature_step", "ln_psat_psia", "ln_rsb_100"),
+)
+# Every feature of a pressure curve is continuous at the bubble point, so a smooth model is too.
+_BY_TARGET = {
+    "psat": (*_FIELD, "ln_bob_rb_stb"),
+    "mu_od": _DEAD_OIL,
+    "mu_ob": (*_LIVE_OIL, "ln_bob_rb_stb"),
+    "mu_o": (*_LIVE_OIL, "ln_mu_ob_cp", "ln_rs_100", "below_bubble_point", "above_bubble_point"),
+    "rs": (*_FIELD, "ln_psat_psia", "ln_saturation_share", "below_bubble_point"),
+    "bob": (*_FIELD, "ln_psat_psia"),
+    "z": ("ln_gas_sg", "temperature_f", "pressure_psia", *GAS_IMPURITIES),
+}
+_RATIOS = {"psat": ("ln_rsb_per_gas_sg",), "mu_od": ("ln_mu_ref",), "z": ("ln_pressure_psia",)}
+
+_DIRECTIONS = {
+    "psat": dict.fromkeys(
+        ("c1", "ln_volatiles", "ln_volatiles_per_intermediates", "ln_rsb", "ln_rsb_per_gas_sg"), 1
+    ),
+    "mu_od": {"ln_api": -1, "ln_temperature": -1, "ln_temperature_step": -1, "below_pour_point": 1},
+    "mu_ob": {"ln_api": -1, "ln_temperature": -1, "ln_rsb_100": -1, "ln_mu_od_cp": 1},
+    "mu_o": {"ln_rs_100": -1, "below_bubble_point": 1, "above_bubble_point": 1},
+    "rs": {"ln_saturation_share": 1, "below_bubble_point": -1, "ln_pressure_psia": 1},
+    "bob": {"ln_rsb": 1, "temperature_f": 1},
+}
+
+
+def with_solution_state(target: str, columns: Columns) -> Columns:
+    """For viscosity along a pressure curve, fill in Pb and Rs where they were not measured."""
+    if target != "mu_o":
+        return columns
+    bubble_point, solution_gor = solution_state(columns)
+    return {**columns, "psat_psia": bubble_point, "rs_scf_stb": solution_gor}
+
+
+def feature_names(target: str, available: Collection[str], style: Style = "extended") -> tuple[str, ...]:
+    """The features for this target that these columns can give. "lumped" is the shorter list."""
+    have = {*available, *(("psat_psia", "rs_scf_stb") if target == "mu_o" else ())}
+    names: tuple[str, ...] = _BY_TARGET[target]
+    if target == "psat":
+        names = (*_COMPOSITION[style], *names)
+    if style == "extended":
+        names = (*names, *_RATIOS.get(target, ()))
+    if target == "rs" and "psat_psia" not in have:
+        names = (*names, "ln_pressure_psia")
+    return tuple(name for name in names if have.issuperset(FEATURES[name].inputs))
+
+
+def directions(target: str, names: Sequence[str]) -> tuple[int, ...]:
+    """For each feature: 1 if the target must rise with it, -1 if it must fall, else 0."""
+    return tuple(_DIRECTIONS.get(target, {}).get(name, 0) for name in names)
+
+
+def feature_matrix(names: Sequence[str], columns: Columns) -> Array:
+    """A row for each sample and a column for each feature, NaN where an input is blank or absent."""
+    matrix = np.full((row_count(columns), len(names)), np.nan)
+    with np.errstate(all="ignore"):
+        for index, feature in enumerate(FEATURES[name] for name in names):
+            if all(name in columns for name in feature.inputs):
+                matrix[:, index] = feature.function(*(columns[name] for name in feature.inputs))
+    matrix[np.isinf(matrix)] = np.nan
+    return matrix

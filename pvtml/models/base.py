@@ -1,0 +1,107 @@
+"""What every method that learns has in common."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pvtml.correlations.curve import solution_state
+from pvtml.method import Array, Columns, Estimate, Kind, Method, PublishedMethod
+from pvtml.models.loss import Metric
+
+
+@dataclass(frozen=True)
+class Description:
+    """A fitted method in words. `equation` is spreadsheet text, and empty where none can be written."""
+
+    name: str
+    parameters: dict[str, Any] = field(default_factory=dict)
+    equation: str = ""
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(eq=False, kw_only=True)
+class Learned(Method):
+    """A dataclass of settings and of fitted state, whose names end in `_`. The model file stores both."""
+
+    id: str
+    target: str
+    kind: Kind
+    inputs: tuple[str, ...]
+    optional_inputs: tuple[str, ...] = ()
+    metric: Metric = "aare"
+    seed: int = 0
+
+    @abstractmethod
+    def describe(self) -> Description: ...
+
+    def arguments(self) -> dict[str, Any]:
+        """What a method built around this one shares with it."""
+        return {
+            name: getattr(self, name) for name in ("target", "inputs", "optional_inputs", "metric", "seed")
+        }
+
+
+@dataclass(eq=False, kw_only=True)
+class Shaped(Learned):
+    """A flexible method, held to what is known for certain about a pressure curve.
+
+    `shift_` is added to the logarithm of each prediction. It turns a median into the value with the
+    least AARE, and is set from out-of-fold errors.
+    """
+
+    shift_: float = 0.0
+
+    @abstractmethod
+    def unshaped(self, columns: Columns) -> Estimate: ...
+
+    def predict(self, columns: Columns) -> Estimate:
+        estimate = self.unshaped(columns)
+        if self.target == "mu_o":
+            estimate.value = np.maximum(estimate.value, self.unshaped(at_bubble_point(columns)).value)
+        elif self.target == "rs" and {"psat_psia", "rsb_scf_stb"}.issubset(self.inputs):
+            rsb, undersaturated = columns["rsb_scf_stb"], columns["pressure_psia"] >= columns["psat_psia"]
+            estimate.value = np.where(undersaturated, rsb, np.minimum(estimate.value, rsb))
+        estimate.refuse("too far from the training data", np.isinf(estimate.value) | (estimate.value == 0))
+        return estimate
+
+
+def describe(method: Method) -> Description:
+    if isinstance(method, Learned):
+        return method.describe()
+    assert isinstance(method, PublishedMethod)
+    return Description(
+        method.name, equation=method.equation(), remarks=(method.caution,) * bool(method.caution)
+    )
+
+
+def known_key(method: Method) -> str:
+    """The column under which a published method's values travel with the rows, to be computed once."""
+    return f"known:{method.id}"
+
+
+def without_known(columns: Columns) -> dict[str, Array]:
+    """The columns less those computed values, which a change of any input outdates."""
+    return {name: values for name, values in columns.items() if not name.startswith("known:")}
+
+
+def at_bubble_point(columns: Columns) -> dict[str, Array]:
+    """The same fluids, each at its own bubble point."""
+    bubble_point, _ = solution_state(columns)
+    moved = without_known(columns) | {"pressure_psia": bubble_point}
+    if "rs_scf_stb" in moved:
+        moved["rs_scf_stb"] = columns["rsb_scf_stb"]
+    return moved
+
+
+def prior_estimate(prior: PublishedMethod, columns: Columns) -> Estimate:
+    """A published method's answer as the start of ours. Its own data range no longer matters."""
+    if known_key(prior) in columns:
+        return Estimate(columns[known_key(prior)])
+    return without_range_flags(prior.predict(columns))
+
+
+def without_range_flags(estimate: Estimate) -> Estimate:
+    kept = {message: rows for message, rows in estimate.flags.items() if "published range" not in message}
+    return Estimate(estimate.value, kept)

@@ -1,0 +1,73 @@
+"""The methods that learn, by id.
+
+`ID:BASE` fixes the published method that one builds on, as in `refit:standing` or `hybrid-svr:pr`.
+Without it, the base is chosen from the training rows.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from pvtml.method import Kind, PublishedMethod
+from pvtml.models.base import Learned
+from pvtml.models.learner import Learner
+from pvtml.models.power_law import PowerLaw
+from pvtml.models.refits import Refit, ScaleShift
+from pvtml.models.regressors import REGRESSORS
+from pvtml.quantities import COMPOSITION, find_target
+
+ENSEMBLE, COMMITTEE = "ensemble", "committee"
+COMMITTEE_MEMBERS = ("svr", "ace")
+_COMPOSITION_REFITS = ("refit:srk", "refit:pr", "refit:alkandari-extended", "refit:alkandari-lumped")
+
+
+@dataclass(frozen=True)
+class Family:
+    kind: Kind
+    name: str
+    has_base: bool = False
+
+
+FAMILIES = {
+    "scale-shift": Family("refit", "A published method, scaled and shifted", has_base=True),
+    "refit": Family(
+        "refit", "A correlation with refitted coefficients, or an EOS with tuned kij", has_base=True
+    ),
+    "power-law": Family("refit", "Stepwise power law"),
+    **{id_: Family("ml", regressor.name) for id_, regressor in REGRESSORS.items()},
+    **{
+        f"hybrid-{id_}": Family("hybrid", f"{regressor.name} on a published method", has_base=True)
+        for id_, regressor in REGRESSORS.items()
+    },
+    COMMITTEE: Family("ml", "Power-law committee of SVR and ACE"),
+    ENSEMBLE: Family("hybrid", "Ensemble of the best few"),
+}
+
+
+def family_of(method_id: str) -> str:
+    return method_id.partition(":")[0]
+
+
+def default_learners(available: Collection[str]) -> list[str]:
+    return [*FAMILIES, *(_COMPOSITION_REFITS if set(COMPOSITION).issubset(available) else ())]
+
+
+def describe_learners(target: str) -> list[dict[str, str]]:
+    name = find_target(target).name
+    return [
+        {"id": id_, "target": name, "kind": family.kind, "name": family.name}
+        for id_, family in FAMILIES.items()
+    ]
+
+
+def build(method_id: str, base: PublishedMethod | None, **shared: Any) -> Learned:
+    """An unfitted method with its default settings. Blends are built from fitted members instead."""
+    family = family_of(method_id)
+    shared |= {"id": method_id, "kind": FAMILIES[family].kind}
+    if family == "power-law":
+        return PowerLaw(**shared)
+    if family in ("refit", "scale-shift"):
+        assert base is not None
+        return (Refit if family == "refit" else ScaleShift)(base=base, **shared)
+    regressor = REGRESSORS[family.removeprefix("hybrid-")]()
+    return Learner(regressor=regressor, style=regressor.style, prior=base, **shared)

@@ -1,0 +1,152 @@
+"""The model file: a zip archive of JSON, NumPy arrays and XGBoost's own JSON. Nothing in it is run.
+
+Objects are stored by the tags and field names of the classes below, so those are part of the format.
+A field may be added with a default that keeps the old behaviour; any other change needs a new version.
+"""
+
+import io
+import json
+import math
+import os
+import zipfile
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pvtml._files import atomic_path
+from pvtml._version import __version__
+from pvtml.errors import ModelFileError
+from pvtml.method import PublishedMethod
+from pvtml.models.blends import Committee, Ensemble
+from pvtml.models.intervals import Intervals
+from pvtml.models.learner import Learner
+from pvtml.models.model import Model
+from pvtml.models.power_law import PowerLaw
+from pvtml.models.refits import Refit, ScaleShift
+from pvtml.models.regressors import REGRESSORS
+from pvtml.models.regressors.forest import Forest
+from pvtml.models.scaling import Reach, Scaler
+from pvtml.published import find_published
+
+FORMAT_VERSION = 1
+SUFFIX = ".pvtml"
+_INDEX = "model.json"
+_MOST_UNPACKED_BYTES = 1 << 30
+_CLASSES: dict[str, Any] = {
+    "model": Model,
+    "learner": Learner,
+    "refit": Refit,
+    "scale-shift": ScaleShift,
+    "power-law": PowerLaw,
+    "ensemble": Ensemble,
+    "committee": Committee,
+    "intervals": Intervals,
+    "scaler": Scaler,
+    "reach": Reach,
+    "forest": Forest,
+    **REGRESSORS,
+}
+_TAGS = {cls: tag for tag, cls in _CLASSES.items()}
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    parts: dict[str, bytes] = {}
+    index = {"format": "pvtml-model", "version": FORMAT_VERSION, "pvtml": __version__}
+    content = json.dumps(index | {"model": _encode(model, parts)}, indent=1, allow_nan=False)
+    with atomic_path(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, data in {_INDEX: content.encode(), **parts}.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise ModelFileError(f"Cannot open the model file {path}: {error.strerror}.") from error
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return _read(archive, path)
+    except ModelFileError:
+        raise
+    # Damage can surface as almost any exception, from zlib to a constructor.
+    except Exception as error:
+        raise ModelFileError(
+            f"{path} is damaged, or is not a pvtml model file ({error}). Export or train the model again."
+        ) from error
+
+
+def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Model:
+    if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
+        raise ValueError("it unpacks to over 1 GB")
+    index = json.loads(archive.read(_INDEX))
+    if index["format"] != "pvtml-model":
+        raise ValueError("it has another format")
+    if index["version"] > FORMAT_VERSION:
+        raise ModelFileError(
+            f"{path} was written by pvtml {index['pvtml']} in format {index['version']}, and this is "
+            f"pvtml {__version__}, which reads up to format {FORMAT_VERSION}. Upgrade pvtml."
+        )
+    try:
+        model = _decode(index["model"], archive)
+    except Exception as error:
+        if index["pvtml"] == __version__:
+            raise
+        raise ModelFileError(
+            f"{path} is damaged, or uses something that pvtml {index['pvtml']} has and this pvtml "
+            f"{__version__} has not ({error}). Upgrade pvtml, or export the model again."
+        ) from error
+    if not isinstance(model, Model):
+        raise ValueError("it holds no model")
+    return model
+
+
+def _encode(value: Any, parts: dict[str, bytes]) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, PublishedMethod):
+        return {
+            "type": "published",
+            "target": value.target,
+            "id": value.id,
+            "coefficients": dict(value.coefficients),
+        }
+    if type(value) in _TAGS:
+        state = {field.name: _encode(getattr(value, field.name), parts) for field in fields(value)}
+        return {"type": _TAGS[type(value)], "fields": state}
+    if isinstance(value, np.ndarray):
+        buffer, name = io.BytesIO(), f"{len(parts)}.npy"
+        np.save(buffer, value, allow_pickle=False)
+        parts[name] = buffer.getvalue()
+        return {"type": "array", "file": name}
+    if isinstance(value, bytes):
+        parts[name := f"{len(parts)}.json"] = value
+        return {"type": "bytes", "file": name}
+    if isinstance(value, dict):
+        return {"type": "mapping", "items": {key: _encode(item, parts) for key, item in value.items()}}
+    if isinstance(value, list | tuple):
+        return [_encode(item, parts) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"type": "float", "text": repr(value)}
+    return value
+
+
+def _decode(stored: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(stored, list):
+        return tuple(_decode(item, archive) for item in stored)
+    if not isinstance(stored, dict):
+        return stored
+    match stored["type"]:
+        case "published":
+            return find_published(stored["target"], stored["id"]).with_coefficients(stored["coefficients"])
+        case "array":
+            return np.load(io.BytesIO(archive.read(stored["file"])), allow_pickle=False)
+        case "bytes":
+            return archive.read(stored["file"])
+        case "float":
+            return float(stored["text"])
+        case "mapping":
+            return {key: _decode(item, archive) for key, item in stored["items"].items()}
+        case tag:
+            return _CLASSES[tag](**{name: _decode(item, archive) for name, item in stored["fields"].items()})

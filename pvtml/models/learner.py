@@ -1,0 +1,124 @@
+"""A regressor as a method: on the logarithm of the target, or on its log-ratio to a published prior."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from pvtml.features.definitions import (
+    FEATURES,
+    Style,
+    directions,
+    feature_matrix,
+    feature_names,
+    with_solution_state,
+)
+from pvtml.method import Array, Columns, Estimate, PublishedMethod, Sample, row_count, take
+from pvtml.models.base import Description, Shaped, prior_estimate
+from pvtml.models.loss import fluid_weights
+from pvtml.models.regressors.ace import Ace
+from pvtml.models.regressors.base import Problem, Regressor
+from pvtml.models.scaling import Reach, Scaler
+from pvtml.quantities import TARGETS
+
+
+@dataclass(frozen=True)
+class Transform:
+    """One of ACE's fitted transforms, as points to plot. `x` is in the units of `formula`."""
+
+    formula: str
+    x: Array
+    z: Array
+
+
+@dataclass(eq=False, kw_only=True)
+class Learner(Shaped):
+    """With a `prior` it is a hybrid, whose correction fades far from the training data."""
+
+    regressor: Regressor
+    style: Style = "extended"
+    prior: PublishedMethod | None = None
+    features_: tuple[str, ...] = ()
+    scaler_: Scaler | None = None
+    reach_: Reach | None = None
+
+    def _start(self, columns: Columns) -> Estimate:
+        return prior_estimate(self.prior, columns) if self.prior else Estimate(np.ones(row_count(columns)))
+
+    def _matrix(self, columns: Columns, start: Array) -> Array:
+        matrix = feature_matrix(self.features_, with_solution_state(self.target, columns))
+        return np.column_stack([matrix, np.log(np.maximum(start, 1e-9))]) if self.prior else matrix
+
+    def fit(self, sample: Sample) -> Self:
+        start = self._start(sample.columns).value
+        answered = start > 0
+        columns, fluids, start = take(sample.columns, answered), sample.fluids[answered], start[answered]
+        self.features_ = feature_names(self.target, columns, self.style)
+        matrix = self._matrix(columns, start)
+        self.scaler_ = Scaler.of(matrix)
+        self.reach_ = Reach.of(self.target, columns) if self.prior else None
+        problem = Problem(
+            features=self.scaler_(matrix),
+            response=np.log(sample.measured[answered] / start),
+            fluids=fluids,
+            weights=fluid_weights(fluids),
+            # A correction may go either way: its prior carries the trends.
+            directions=(0,) * matrix.shape[1] if self.prior else directions(self.target, self.features_),
+            metric=self.metric,
+            seed=self.seed,
+        )
+        self.regressor.fit(problem)
+        return self
+
+    def unshaped(self, columns: Columns) -> Estimate:
+        assert self.scaler_ is not None
+        start = self._start(columns)
+        with np.errstate(all="ignore"):
+            learned = self.regressor.predict(self.scaler_(self._matrix(columns, start.value))) + self.shift_
+            if self.reach_:
+                learned *= self.reach_.trust(columns)
+            return Estimate(start.value * np.exp(learned), start.flags)
+
+    def settings(self) -> dict[str, Any]:
+        names = [field.name for field in fields(self.regressor)]  # type: ignore[arg-type]
+        return {name: getattr(self.regressor, name) for name in names if not name.endswith("_")}
+
+    def _formulas(self) -> list[str]:
+        return [FEATURES[name].formula for name in self.features_] + ["LN(prior)"] * bool(self.prior)
+
+    def describe(self) -> Description:
+        name = self.regressor.name + (f" on {self.prior.name}" if self.prior else "")
+        parameters = {**self.settings(), "features": self.style, "shift": self.shift_}
+        if self.prior:
+            parameters["prior"] = self.prior.id
+        remark = self.regressor.remark()
+        return Description(name, parameters, self._equation(), (remark,) * bool(remark))
+
+    def _equation(self) -> str:
+        assert self.scaler_ is not None
+        variables = [f"x{number}" for number in range(1, len(self.scaler_.means) + 1)]
+        body = self.regressor.equation(variables)
+        if not body:
+            return ""
+        scaled = zip(variables, self._formulas(), self.scaler_.means, self.scaler_.scales, strict=True)
+        lines = [f"{x} = ({formula} - {mean:.10g}) / {scale:.10g}" for x, formula, mean, scale in scaled]
+        factor = f"{np.exp(self.shift_):.10g}" + " * prior" * bool(self.prior)
+        lines += [*body, f"{TARGETS[self.target].column} = {factor} * EXP(f)"]
+        notes = [f"# prior is the value of {self.prior.id}."] if self.prior else []
+        notes.append("# It holds among fluids like the training data.")
+        if self.optional_inputs:
+            notes.append("# An x whose input is blank is 0.")
+        if self.target == "mu_o":
+            notes.append("# Estimate a blank Pb or Rs first. A value below that at Pb is raised to it.")
+        if self.target == "rs":
+            notes.append("# Where Pb and Rsb are known, Rs is at most Rsb, and equal to it above Pb.")
+        return "\n".join(notes + lines).replace("- -", "+ ")
+
+    def transforms(self) -> list[Transform]:
+        """ACE's transform of each input over its data range. Other regressors have none."""
+        if not isinstance(self.regressor, Ace) or self.scaler_ is None:
+            return []
+        grid = np.linspace(*self.regressor.ranges_, 40)
+        unscaled = grid * self.scaler_.scales + self.scaler_.means
+        curves = zip(self._formulas(), unscaled.T, self.regressor.transformed(grid).T, strict=True)
+        return [Transform(*curve) for curve in curves]

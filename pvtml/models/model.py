@@ -1,0 +1,164 @@
+"""A method ready to use: it checks its inputs, and gives each value an interval and a status."""
+
+import os
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pvtml.correlations.fluid_type import looks_like_gas
+from pvtml.data.checks.limits import input_problems
+from pvtml.errors import InputError, PvtmlWarning
+from pvtml.method import Array, Columns, Estimate, Mask, Method, row_count
+from pvtml.models.base import Learned, describe, without_range_flags
+from pvtml.models.intervals import DEFAULT_LEVEL, Intervals, check_level
+from pvtml.models.scaling import Reach
+from pvtml.published import find_published, recommended
+from pvtml.quantities import GAS_IMPURITIES, find_target
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ZERO_IF_ABSENT = ("n2", "h2s", *GAS_IMPURITIES)
+_LOOKS_LIKE_GAS = "the fluid looks like a gas, not an oil"
+_FAR_IN_RADII = 1.5
+
+
+@dataclass(kw_only=True)
+class Prediction(Estimate):
+    """Values with the ends of their intervals, which are NaN where none can be given."""
+
+    lo: Array
+    hi: Array
+    level: float
+
+
+@dataclass(eq=False, kw_only=True)
+class Model:
+    """What `pvtml.train` makes and `pvtml.load` returns.
+
+    `ranges` are the extremes of each input in the training data. `metadata` says how it was trained
+    and what it scored.
+    """
+
+    method: Method
+    inputs: tuple[str, ...]
+    optional_inputs: tuple[str, ...] = ()
+    level: float = DEFAULT_LEVEL
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    metadata: dict[str, Any] = field(default_factory=dict)
+    reach: Reach | None = field(default=None, repr=False)
+    intervals: Intervals | None = field(default=None, repr=False)
+    outside_intervals: Intervals | None = field(default=None, repr=False)
+
+    @classmethod
+    def published(cls, target: str, method_id: str | None = None, available: Collection[str] = ()) -> "Model":
+        """A published method, untrained. Without an id, the one recommended for the `available` columns."""
+        if method_id is None:
+            method = recommended(target, available or find_target(target).needs[-1])
+        else:
+            method = find_published(target, method_id)
+        return cls(method=method, inputs=method.inputs, optional_inputs=method.optional_inputs)
+
+    @property
+    def target(self) -> str:
+        return self.method.target
+
+    @property
+    def label(self) -> str:
+        return f"{self.method.id} ({describe(self.method).name})"
+
+    @property
+    def equation(self) -> str:
+        """The model as spreadsheet text, or "" if it cannot be written down."""
+        return describe(self.method).equation
+
+    def predict(self, data: Any, *, level: float | None = None, unit: str | None = None) -> "pd.DataFrame":
+        """Every row of a frame, file or data set, with its prediction, interval and status."""
+        from pvtml.data.reader import read_table
+        from pvtml.models.batch import predict_table
+
+        table = read_table(data, target=self.target)
+        if self.target != "z" and (gases := int(looks_like_gas(table.columns).sum())):
+            warnings.warn(f"In {gases} of the rows {_LOOKS_LIKE_GAS}.", PvtmlWarning, stacklevel=2)
+        return predict_table(self, table, level=level, unit=unit)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        from pvtml.models.file import save_model
+
+        save_model(self, path)
+
+    def predict_columns(self, columns: Columns, level: float | None = None) -> Prediction:
+        """Predict from arrays in field units under canonical names. Other columns are ignored."""
+        level = self.level if level is None else check_level(level)
+        used = self._used(columns)
+        estimate = self.method.predict(used)
+        outside = self._flag_unfamiliar(estimate, used)
+        if self.target != "z":
+            estimate.flag(_LOOKS_LIKE_GAS, looks_like_gas(columns))
+        factor = self._interval_factor(estimate, outside, level)
+        problems = {f"{name} is blank": np.isnan(used[name]) for name in self.inputs}
+        _withhold(estimate, problems | input_problems(used, used))
+        value = estimate.value
+        return Prediction(value, estimate.flags, lo=value / factor, hi=value * factor, level=level)
+
+    def _used(self, columns: Columns) -> dict[str, Array]:
+        if missing := [name for name in self.inputs if name not in columns and name not in ZERO_IF_ABSENT]:
+            raise InputError(
+                f"{self.method.id} needs {', '.join(missing)}, which the data lacks. "
+                f"Add it, name it with --column HEADER={missing[0]}, or give it with --set {missing[0]}=VALUE."
+            )
+        used = {}
+        for name in (*self.inputs, *self.optional_inputs):
+            if name in columns:
+                used[name] = np.asarray(columns[name], dtype=np.float64)
+            elif name in ZERO_IF_ABSENT:
+                used[name] = np.zeros(row_count(columns))
+            elif self.ranges:
+                used[name] = np.full(row_count(columns), np.nan)
+        return used
+
+    def _flag_unfamiliar(self, estimate: Estimate, used: Columns) -> Mask:
+        """Flag rows unlike the training data, and return those that lie outside it."""
+        outside = np.zeros(len(estimate.value), dtype=bool)
+        if self.ranges:
+            # The user's own rows have tested the method, so they say more than its published range.
+            estimate.flags = without_range_flags(estimate).flags
+        for name, (low, high) in self.ranges.items():
+            margin = 0.01 * (high - low) + 1e-6 * abs(high)
+            beyond = (used[name] < low - margin) | (used[name] > high + margin)
+            estimate.flag(f"{name} is outside the training data ({low:.4g} to {high:.4g})", beyond)
+            outside |= beyond
+        if self.reach:
+            far = (self.reach.distance(used) > _FAR_IN_RADII) & ~outside
+            estimate.flag("this combination of inputs is rare in the training data", far)
+            outside |= far
+        for name in self.optional_inputs if isinstance(self.method, Learned) else ():
+            estimate.flag(f"{name} is blank, so it was estimated", np.isnan(used[name]))
+        return outside
+
+    def _interval_factor(self, estimate: Estimate, outside: Mask, level: float) -> Array:
+        if self.intervals is None:
+            return np.full(len(estimate.value), np.nan)
+        factor = self.intervals.factor(estimate.value, level)
+        if self.outside_intervals is not None:
+            # What was learned does not reach there, so promise no more than a published method does.
+            wider = np.fmax(factor, self.outside_intervals.factor(estimate.value, level))
+            factor = np.where(outside, wider, factor)
+        unknown = np.isnan(factor) & ~np.isnan(estimate.value)
+        estimate.flag(f"too few fluids were measured for a {100 * level:g} % interval", unknown)
+        return factor
+
+
+def _withhold(estimate: Estimate, problems: dict[str, Mask]) -> None:
+    """Give rows with bad inputs no value, and no remarks but those on the inputs."""
+    problems = {message: rows for message, rows in problems.items() if rows.any()}
+    if problems:
+        sound = ~np.any(list(problems.values()), axis=0)
+        estimate.flags = {
+            message: rows & sound for message, rows in estimate.flags.items() if rows[sound].any()
+        }
+        for message, rows in problems.items():
+            estimate.refuse(message, rows)

@@ -1,0 +1,69 @@
+"""What a regression algorithm must offer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from pvtml.features.definitions import Style
+from pvtml.method import Array, Indices
+from pvtml.models.loss import Metric
+
+if TYPE_CHECKING:
+    from optuna import Trial
+
+
+def unfitted() -> Any:
+    """The default of an array that `fit` sets."""
+    return field(default_factory=lambda: np.empty(0), repr=False)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Standardised features without blanks, and a response on a logarithmic scale.
+
+    `directions` says which features the response must rise (1) or fall (-1) with.
+    """
+
+    features: Array
+    response: Array
+    fluids: Indices
+    weights: Array
+    directions: tuple[int, ...]
+    metric: Metric
+    seed: int
+
+
+class Regressor(ABC):
+    """A dataclass of settings and of fitted state, whose names end in `_`.
+
+    The model file stores its fields by name: numbers, text, bytes and arrays.
+    """
+
+    id: ClassVar[str]
+    name: ClassVar[str]
+    trials: ClassVar[int]
+    """How many settings a full comparison tries."""
+    style: ClassVar[Style] = "extended"
+    """The feature list to try first."""
+
+    @staticmethod
+    def suggest(trial: "Trial") -> dict[str, Any]:
+        """Settings to try, named as the fields are."""
+        return {}
+
+    @abstractmethod
+    def fit(self, problem: Problem) -> None: ...
+
+    @abstractmethod
+    def predict(self, features: Array) -> Array: ...
+
+    def equation(self, variables: Sequence[str]) -> list[str]:
+        """Spreadsheet lines that end by defining `f`, for a model that can be written down."""
+        return []
+
+    def remark(self) -> str:
+        """What the user should know about this fit."""
+        return ""

@@ -1,0 +1,80 @@
+"""Gradient-boosted trees. XGBoost fits them, and they are kept in its own JSON format."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pvtml.method import Array
+from pvtml.models.loss import spread
+from pvtml.models.regressors.base import Problem, Regressor
+from pvtml.models.regressors.forest import Forest
+
+if TYPE_CHECKING:
+    from optuna import Trial
+
+
+@dataclass(eq=False)
+class Boosting(Regressor):
+    """`knee` is where the loss turns from squared to absolute, in spreads of the response."""
+
+    id = "xgboost"
+    name = "Gradient boosting (XGBoost)"
+    trials = 8
+
+    depth: int = 5
+    learning_rate: float = 0.05
+    smoothing: float = 2.0
+    knee: float = 0.5
+    rounds: int = 160
+    booster_: bytes = field(default=b"", repr=False)
+    centre_: float = 0.0
+    scale_: float = 1.0
+
+    @staticmethod
+    def suggest(trial: "Trial") -> dict[str, Any]:
+        return {
+            "depth": trial.suggest_int("depth", 2, 7),
+            "learning_rate": trial.suggest_float("learning_rate", 0.02, 0.15, log=True),
+            "smoothing": trial.suggest_float("smoothing", 1, 10, log=True),
+            "knee": trial.suggest_float("knee", 0.2, 1, log=True),
+        }
+
+    def fit(self, problem: Problem) -> None:
+        import xgboost
+
+        self.centre_ = float(np.median(problem.response))
+        self.scale_ = max(spread(problem.response), float(problem.response.std()) / 3)
+        response = (problem.response - self.centre_) / self.scale_
+        settings = {
+            "objective": "reg:pseudohubererror",
+            "huber_slope": self.knee,
+            "base_score": 0.0,
+            "max_depth": self.depth,
+            "eta": self.learning_rate,
+            "lambda": self.smoothing,
+            # The Huber loss is nearly flat far out, so Newton steps need a bound and no least curvature.
+            "max_delta_step": 1.5,
+            "min_child_weight": 0,
+            "subsample": 0.7,
+            "colsample_bynode": 0.6,
+            "max_bin": 64 if len(response) < 1000 else 256,
+            "monotone_constraints": problem.directions,
+            "nthread": 1,
+            "seed": problem.seed,
+        }
+        rows = xgboost.DMatrix(problem.features, response, weight=problem.weights, nthread=1)
+        self.booster_ = bytes(xgboost.train(settings, rows, self.rounds).save_raw("json"))
+        vars(self).pop("_forest", None)
+
+    @cached_property
+    def _forest(self) -> Forest:
+        trees = json.loads(self.booster_)["learner"]["gradient_booster"]["model"]["trees"]
+        # A leaf keeps its value where a branch keeps its threshold.
+        keys = ("left_children", "right_children", "split_indices", "split_conditions", "split_conditions")
+        return Forest.join(tuple(tree[key] for key in keys) for tree in trees)
+
+    def predict(self, features: Array) -> Array:
+        return self.centre_ + self.scale_ * self._forest.predict(features)

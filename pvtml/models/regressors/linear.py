@@ -1,0 +1,62 @@
+"""Ridge regression on the chosen metric, by iteratively reweighted least squares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pvtml.method import Array
+from pvtml.models.loss import Metric, robust_weights, spread
+from pvtml.models.regressors.base import Problem, Regressor, unfitted
+
+if TYPE_CHECKING:
+    from optuna import Trial
+
+
+def robust_ridge(
+    features: Array, response: Array, weights: Array, penalty: float, metric: Metric, rounds: int = 12
+) -> tuple[Array, float]:
+    """Slopes and an unpenalised intercept."""
+    design = np.column_stack([features, np.ones(len(response))])
+    ridge = np.diag([penalty + 1e-9] * features.shape[1] + [0.0])
+    robust = weights
+    for _ in range(rounds):
+        weighted = design.T * robust
+        solution = np.linalg.solve(weighted @ design + ridge, weighted @ response)
+        residuals = design @ solution - response
+        robust = weights * robust_weights(residuals, metric, spread(residuals) / 2)
+    return solution[:-1], float(solution[-1])
+
+
+def weighted_sum(slopes: Sequence[float] | Array, terms: Sequence[str], constant: float = 0.0) -> str:
+    """A linear form as spreadsheet text."""
+    parts = [f"{constant:.10g}"] if constant else []
+    parts += [f"{slope:.10g} * {term}" for slope, term in zip(slopes, terms, strict=True) if slope]
+    return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+@dataclass(eq=False)
+class RobustLinear(Regressor):
+    id = "linear"
+    name = "Robust linear model"
+    trials = 12
+
+    penalty: float = 3.0
+    slopes_: Array = unfitted()
+    intercept_: float = 0.0
+
+    @staticmethod
+    def suggest(trial: "Trial") -> dict[str, Any]:
+        return {"penalty": trial.suggest_float("penalty", 0.05, 100, log=True)}
+
+    def fit(self, problem: Problem) -> None:
+        self.slopes_, self.intercept_ = robust_ridge(
+            problem.features, problem.response, problem.weights, self.penalty, problem.metric
+        )
+
+    def predict(self, features: Array) -> Array:
+        return features @ self.slopes_ + self.intercept_
+
+    def equation(self, variables: Sequence[str]) -> list[str]:
+        return [f"f = {weighted_sum(self.slopes_, variables, self.intercept_)}"]

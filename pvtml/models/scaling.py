@@ -1,0 +1,59 @@
+"""Standardised features, and how far a row is from those that a model has seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvtml.features.definitions import feature_matrix, feature_names, with_solution_state
+from pvtml.method import Array, Columns
+
+
+@dataclass(frozen=True, eq=False)
+class Scaler:
+    """A blank becomes its feature's mean."""
+
+    means: Array
+    scales: Array
+
+    @classmethod
+    def of(cls, matrix: Array) -> "Scaler":
+        filled = np.where(np.isnan(matrix).all(axis=0), 0.0, matrix)
+        deviations = np.nanstd(filled, axis=0)
+        return cls(np.nanmean(filled, axis=0), np.where(deviations > 1e-9, deviations, 1.0))
+
+    def __call__(self, matrix: Array) -> Array:
+        scaled = (matrix - self.means) / self.scales
+        scaled[np.isnan(scaled)] = 0.0
+        return scaled
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """The ellipsoid that holds nearly all training rows."""
+
+    target: str
+    features: tuple[str, ...]
+    scaler: Scaler
+    whitening: Array
+
+    @classmethod
+    def of(cls, target: str, columns: Columns) -> "Reach":
+        names = feature_names(target, columns, "lumped")
+        matrix = feature_matrix(names, with_solution_state(target, columns))
+        scaler = Scaler.of(matrix)
+        scaled = scaler(matrix)
+        # Few rows understate the spread in some directions, so every direction gets a floor.
+        floor = 0.1 + len(names) / len(scaled)
+        variances, axes = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+        whitening = axes / np.sqrt(variances + floor)
+        radius = np.quantile(np.linalg.norm(scaled @ whitening, axis=1), 0.98)
+        return cls(target, names, scaler, whitening / max(radius, 1.0))
+
+    def distance(self, columns: Columns) -> Array:
+        """In radii of the ellipsoid: at most 1 inside it."""
+        matrix = feature_matrix(self.features, with_solution_state(self.target, columns))
+        return np.linalg.norm(self.scaler(matrix) @ self.whitening, axis=1)
+
+    def trust(self, columns: Columns) -> Array:
+        """The share of a learned correction to apply: all of it inside, and 2 % at three radii."""
+        return np.exp(-(np.maximum(self.distance(columns) - 1, 0) ** 2))
