@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from pvtml.data.checks.limits import beyond_limits
+from pvtml.data.checks.pasted import copied_rows
 from pvtml.data.units import to_canonical
 from pvtml.quantities import COMPONENTS, COMPOSITION, FIELD, FLUID
 
@@ -38,9 +39,8 @@ def _black_oil(raw: pd.DataFrame) -> pd.DataFrame:
     table.loc[metric, "rsb_scf_stb"] *= _SCF_STB_PER_M3_M3
     table.loc[metric, "note"] = "converted from K and m3/m3"
 
-    # Whole reports were copied, some numbers with two digits transposed.
-    copied = (table.bob_rb_stb == table.gas_sg).groupby([table.api, table.temperature_f]).transform("mean")
-    pasted = (copied > 0.5) & ((table.bob_rb_stb / table.gas_sg - 1).abs() < 0.02)
+    reports = table.groupby(["api", "temperature_f"]).ngroup().to_numpy()
+    pasted = copied_rows(table.bob_rb_stb.to_numpy(), table.gas_sg.to_numpy(), reports)
     table["bob_rb_stb"] = table.bob_rb_stb.mask(pasted)
     table.loc[pasted, "note"] = "volume factor was a copy of the gas gravity"
 

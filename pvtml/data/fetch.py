@@ -34,7 +34,8 @@ def fetch_dataset(name: str, mirror: str | None = None) -> Dataset:
             get(url, output_file, registry)
         except (OSError, ValueError) as error:
             raise PvtmlError(
-                f"Cannot download {address}: {_cause(error)}. Check the connection and HTTPS_PROXY, {by_hand}."
+                f"Cannot download {address}: {_cause(error)}. "
+                f"Check the connection and HTTPS_PROXY, {by_hand}."
             ) from error
 
     logger = pooch.get_logger()

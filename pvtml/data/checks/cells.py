@@ -12,7 +12,7 @@ from pvtml.method import Array
 from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES, Target
 
 _DOUBTFUL_MOLE_SUM = 1.0
-_MEASUREMENT_SCATTER = 1.02
+MEASUREMENT_SCATTER = 1.02
 
 
 def shown_unit(table: LabTable, name: str) -> str:
@@ -107,7 +107,7 @@ def reversed_pairs(table: LabTable) -> list[Finding]:
         ("mu_ob_cp", "mu_od_cp", "dissolved gas thins an oil"),
     ):
         if smaller in table.columns and larger in table.columns:
-            rows = table.columns[smaller] / _MEASUREMENT_SCATTER > table.columns[larger]
+            rows = table.columns[smaller] / MEASUREMENT_SCATTER > table.columns[larger]
             message = f"{quoted(table, smaller)} exceeds {quoted(table, larger)}, although {reason}."
             found += finding(table, "reversed-pair", "suspect", message, rows, smaller, [larger])
     return found

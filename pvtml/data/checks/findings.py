@@ -34,6 +34,9 @@ class Finding:
     def __str__(self) -> str:
         return self.text()
 
+    def concerns(self, columns: Collection[str]) -> bool:
+        return any(name in columns for name in (self.column, *self.related))
+
     def text(self, most: int | None = 10) -> str:
         """The message after its rows, of which at most `most` runs are listed."""
         return f"{list_rows(self.row_numbers, most)}: {self.message}" if len(self.rows) else self.message
@@ -76,6 +79,6 @@ def impossible_rows(findings: Iterable[Finding], n_rows: int, columns: Collectio
     """The rows with an impossible value in one of the columns in use."""
     rows = np.zeros(n_rows, dtype=bool)
     for found in findings:
-        if found.severity == "impossible" and any(name in columns for name in (found.column, *found.related)):
+        if found.severity == "impossible" and found.concerns(columns):
             rows[found.rows] = True
     return rows

@@ -1,0 +1,78 @@
+"""A column pasted into another."""
+
+from itertools import combinations
+
+import numpy as np
+from scipy.special import pdtrc
+
+from pvtml.data.checks.cells import shown_unit
+from pvtml.data.checks.findings import Finding, finding, quoted
+from pvtml.data.checks.limits import beyond_limits
+from pvtml.data.checks.typical import Expectations, median, reports, student, surprise
+from pvtml.data.matching import denoised, group_sums
+from pvtml.data.table import LabTable
+from pvtml.data.units import from_canonical
+from pvtml.method import Array, Indices, Mask
+from pvtml.quantities import QUANTITIES
+
+_CHANCE = 1e-4
+_FEWEST = 3
+
+
+def pasted_columns(table: LabTable, expectations: Expectations) -> list[Finding]:
+    typed = {
+        name: denoised(from_canonical(values, name, shown_unit(table, name)))
+        for name, values in table.columns.items()
+    }
+    groups, found = reports(table), []
+    for pair in combinations(typed, 2):
+        if _may_be_equal(*pair) or not (rows := copied_rows(typed[pair[0]], typed[pair[1]], groups)).any():
+            continue
+        source, copy = sorted(pair, key=lambda name: _blame(table, expectations, name, rows))
+        message = (
+            f"{quoted(table, copy)} repeats the number in {quoted(table, source)}, which chance does not "
+            f"explain. One was probably pasted into the other: {quoted(table, copy)} looks the less likely."
+        )
+        found += finding(table, "pasted-column", "suspect", message, rows, copy)
+    return found
+
+
+def copied_rows(first: Array, second: Array, groups: Indices) -> Mask:
+    """Rows where two columns agree, if that is too frequent for chance.
+
+    Within a group that is mostly copied, a number with its digits transposed is a copy too.
+    """
+    filled = np.isfinite(first) & np.isfinite(second) & (first != 0) & (second != 0)
+    equal = filled & (first == second)
+    matches = len(np.unique(first[equal]))
+    if matches < _FEWEST or pdtrc(matches - 1, _chance_matches(first[filled], second[filled])) > _CHANCE:
+        return np.zeros(len(first), dtype=bool)
+    for row in np.flatnonzero(filled & ~equal & (group_sums(groups, equal) >= group_sums(groups) / 2)):
+        equal[row] = sorted(f"{first[row]:.6g}") == sorted(f"{second[row]:.6g}")
+    return equal
+
+
+def _chance_matches(first: Array, second: Array) -> float:
+    """How many distinct values would meet their like in a row, if one column were shuffled."""
+    pairs = np.unique(np.column_stack([first, second]), axis=0)
+    (left, left_counts), (right, right_counts) = (np.unique(side, return_counts=True) for side in pairs.T)
+    _, in_left, in_right = np.intersect1d(left, right, return_indices=True)
+    return float(-np.expm1(-left_counts[in_left] * right_counts[in_right] / len(pairs)).sum())
+
+
+def _may_be_equal(first: str, second: str) -> bool:
+    """Pressure equals the bubble point on one row of every curve, and so on for any two of a kind."""
+    dimension = QUANTITIES[first].dimension
+    never = dimension == "mole_percent" or {first, second} == {"mu_od_cp", "mu_ob_cp"}
+    return dimension == QUANTITIES[second].dimension and not never
+
+
+def _blame(table: LabTable, expectations: Expectations, name: str, rows: Mask) -> float:
+    """How odd a column is on these rows, less how odd they would stay with its usual value instead."""
+    values = table.columns[name]
+    blame = 100 * beyond_limits(name, values[rows]).mean()
+    if rows.all():
+        return float(blame + any(name == target.column for target in expectations.targets))
+    mended = expectations.deviations({**table.columns, name: np.where(rows, median(values[~rows]), values)})
+    left = sum(np.nansum(student(deviations[rows])) for deviations in mended.values())
+    return float(blame + surprise(name, values[rows], values[~rows]).mean() - left / rows.sum())

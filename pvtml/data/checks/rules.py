@@ -1,0 +1,47 @@
+"""Runs every rule on a table."""
+
+from typing import get_args
+
+import numpy as np
+
+from pvtml.data.checks import cells
+from pvtml.data.checks.findings import Finding, Severity
+from pvtml.data.checks.other_units import other_units
+from pvtml.data.checks.outliers import far_from_correlations
+from pvtml.data.checks.pasted import pasted_columns
+from pvtml.data.checks.repeats import duplicates, rising_viscosities
+from pvtml.data.checks.typical import Expectations
+from pvtml.data.table import LabTable
+from pvtml.quantities import TARGETS, Target
+
+
+# Wild numbers are the subject here: they may overflow, and need no warning.
+@np.errstate(all="ignore")
+def run_rules(table: LabTable, target: Target | None) -> list[Finding]:
+    if not len(table):
+        return []
+    measured = [each for each in ([target] if target else TARGETS.values()) if each.column in table.columns]
+    expectations = Expectations(table.columns)
+    causes = [
+        *cells.impossible_values(table),
+        *cells.composition_sums(table),
+        *other_units(table, expectations),
+        *pasted_columns(table, expectations),
+    ]
+    found = [
+        *causes,
+        *cells.unreadable_cells(table),
+        *cells.gravity_mismatches(table),
+        *cells.reversed_pairs(table),
+        *duplicates(table, measured),
+        *rising_viscosities(table),
+    ]
+    for each in measured:
+        explained = np.zeros(len(table), dtype=bool)
+        for cause in causes:
+            if cause.concerns((each.column, *each.inputs)):
+                explained[cause.rows] = True
+        found += far_from_correlations(table, each, expectations, explained)
+    if target:
+        found += cells.blank_cells(table, target)
+    return sorted(found, key=lambda finding: get_args(Severity).index(finding.severity))

@@ -1,0 +1,92 @@
+"""What a row should look like: the rest of its column, and the published estimates."""
+
+import numpy as np
+
+from pvtml.data.checks.limits import beyond_limits
+from pvtml.data.matching import equal_rows
+from pvtml.data.table import LabTable
+from pvtml.method import Array, Columns, Indices, PublishedMethod
+from pvtml.published import published_methods
+from pvtml.quantities import QUANTITIES, TARGETS, Target
+
+_DEGREES_OF_FREEDOM = 4
+# A table of one field is not held to its own narrow range.
+_LEAST_SPREAD = {"temperature": 25.0, "api": 4.0}
+_LEAST_RELATIVE_SPREAD = {"pressure": 0.4, "gor": 0.4, "viscosity": 1.0}
+# The usual scatter of ln(measured / estimated). That of a viscosity grows with it.
+_SCATTER = {"psat": 0.2, "rs": 0.25, "bob": 0.04, "z": 0.03}
+_NO_ANSWER_SCATTERS = 12.0
+
+
+def student(deviations: Array) -> Array:
+    """Minus the log-likelihood of this many standard deviations. The heavy tails forgive a wild value."""
+    return (_DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(np.clip(deviations, -1e3, 1e3) ** 2 / _DEGREES_OF_FREEDOM)
+
+
+def median(values: Array) -> float:
+    """The median of the finite values, or zero."""
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def surprise(name: str, values: Array, usual: Array) -> Array:
+    """How surprising `values` are beside the `usual` ones, on the scale of `student`."""
+    dimension, centre = QUANTITIES[name].dimension, median(usual)
+    least = _LEAST_SPREAD.get(dimension, abs(centre) * _LEAST_RELATIVE_SPREAD.get(dimension, 0.02))
+    return student((values - centre) / max(1.4826 * median(np.abs(usual - centre)), least, 1e-9))
+
+
+def reports(table: LabTable) -> Indices:
+    """Group the rows of one oil at one temperature, which one laboratory report probably gave."""
+    names = [name for name in ("api", "mw_c7plus", "temperature_f") if name in table.columns]
+    return equal_rows([table.columns[name] for name in names]) if len(names) > 1 else np.arange(len(table))
+
+
+class Expectations:
+    """What the published methods expect of a table's measurements, also with some of its numbers changed."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._methods: dict[Target, list[PublishedMethod]] = {}
+        self._ranges: dict[tuple[str, int], tuple[Array, Array, Array]] = {}
+        for target in TARGETS.values():
+            # Only the usual inputs: an estimate from another measurement would inherit its faults.
+            available = [name for name in target.inputs if name in columns]
+            if target.column in columns and available:
+                methods = [
+                    m for m in published_methods(target.name) if not (m.caution or m.missing(available))
+                ]
+                if methods:
+                    self._methods[target] = methods
+
+    @property
+    def targets(self) -> list[Target]:
+        return list(self._methods)
+
+    def estimates(self, target: Target, columns: Columns) -> tuple[Array, Array, Array]:
+        """The lowest, middle and highest estimate of each row, or NaN where no method has an answer."""
+        inputs = {
+            name: np.where(beyond_limits(name, columns[name]), np.nan, columns[name])
+            for name in target.inputs
+            if name in columns
+        }
+        key = (target.name, hash(tuple(values.tobytes() for values in inputs.values())))
+        if key not in self._ranges:
+            values = np.column_stack([method.values(inputs) for method in self._methods[target]])
+            answered = np.isfinite(values) & (values > 0)
+            values = np.sort(np.where(answered, values, np.nan), axis=1)
+            rows, last = np.arange(len(values)), np.maximum(answered.sum(axis=1) - 1, 0)
+            self._ranges[key] = values[rows, 0], values[rows, last // 2], values[rows, last]
+        return self._ranges[key]
+
+    def deviations(self, columns: Columns) -> dict[Target, Array]:
+        """Each measurement's distance from the middle estimate, in scatters. NaN where a cell is blank."""
+        found = {}
+        for target, methods in self._methods.items():
+            measured, expected = columns[target.column], self.estimates(target, columns)[1]
+            scatter = _SCATTER.get(target.name, 0.4 + 0.08 * np.log(expected.clip(1, 1e4)))
+            deviation = np.nan_to_num(np.log(measured / expected) / scatter, nan=_NO_ANSWER_SCATTERS)
+            blank = [
+                np.isnan([columns[n] for n in needs]).any(axis=0) for needs in {m.inputs for m in methods}
+            ]
+            found[target] = np.where(np.all(blank, axis=0) | ~(measured > 0), np.nan, deviation)
+        return found
