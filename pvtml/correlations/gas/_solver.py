@@ -25,7 +25,7 @@ def solve_density(
     """
     root = np.full(len(goal), np.nan)
     rows = np.arange(len(goal))
-    density, low, high = start, np.zeros(len(goal)), np.full(len(goal), limit)
+    density, low, high = start, np.zeros_like(goal), np.full_like(goal, limit)
     unsolved = np.isfinite(start) & (goal > 0)
     for _ in range(_MAX_STEPS):
         pressure, slope = isotherm(density, *terms)
@@ -50,9 +50,8 @@ def solve_density(
             break
         if 2 * remaining < len(rows):
             keep = np.flatnonzero(unsolved)
-            rows, goal, density, low, high, unsolved, *terms = (
-                array[keep] for array in (rows, goal, density, low, high, unsolved, *terms)
-            )
+            rows, unsolved = rows[keep], unsolved[keep]
+            goal, density, low, high, *terms = (array[keep] for array in (goal, density, low, high, *terms))
     return root
 
 
