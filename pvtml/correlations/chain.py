@@ -1,13 +1,16 @@
 """Live-oil viscosity as a chain of steps: dead oil, saturated oil, undersaturated oil."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from pvtml.correlations.correlation import BELOW, SATURATED, UNDERSATURATED, Correlation, Equation
 from pvtml.correlations.curve import STATE_INPUTS, bubble_point, solution_state
-from pvtml.correlations.remarks import measured_or, only
+from pvtml.correlations.formula import Formula
+from pvtml.correlations.oil._terms import ATMOSPHERE_PSIA
+from pvtml.correlations.remarks import listening, measured_or, note, only
 from pvtml.correlations.source import GRADES
 from pvtml.correlations.spreadsheet import named
 from pvtml.method import Array
@@ -15,6 +18,13 @@ from pvtml.method import Array
 DEAD = "dead"
 # What a step may ask for that the chain works out itself.
 _SUPPLIED = ("mu_od_cp", "mu_ob_cp", "psat_psia", "rs_scf_stb")
+
+
+def _judged_by_rsb(formula: Formula) -> Formula:
+    """A step's range of GOR is held against the oil's Rsb, since every curve runs down to zero."""
+    ranges = formula.source.ranges
+    renamed = {"rsb_scf_stb" if name == "rs_scf_stb" else name: span for name, span in ranges.items()}
+    return replace(formula, source=formula.source.spanning(**renamed))
 
 
 class Chain(Correlation):
@@ -38,9 +48,10 @@ class Chain(Correlation):
             for stage, step in self.steps.items()
             for name, value in step.coefficients.items()
         }
+        self._formulas = {stage: _judged_by_rsb(step.formula) for stage, step in self.steps.items()}
         ranges: dict[str, tuple[float, float]] = {}
-        for step in parts:
-            for name, (low, high) in step.ranges.items():
+        for formula in self._formulas.values():
+            for name, (low, high) in formula.source.ranges.items():
                 known = ranges.get(name, (low, high))
                 ranges[name] = max(low, known[0]), min(high, known[1])
         self.ranges = ranges
@@ -53,9 +64,9 @@ class Chain(Correlation):
         optional = [
             *(STATE_INPUTS if self._needs_pb else ()),
             *(["rs_scf_stb"] if on_curve else []),
-            *(["mu_od_cp"] if needs_dead else []),
-            *(["mu_ob_cp"] if on_curve else []),
-            *(name for step in parts for name in step.optional_inputs),
+            *(["mu_od_cp"] if needs_dead or on_curve else []),
+            # A step's own optional inputs, such as Bob, hold at the bubble point only.
+            *(["mu_ob_cp"] if on_curve else (name for step in parts for name in step.optional_inputs)),
         ]
         self.optional_inputs = tuple(dict.fromkeys(name for name in optional if name not in self.inputs))
 
@@ -73,22 +84,28 @@ class Chain(Correlation):
         return type(self)(self.target, self.id, steps)
 
     def _step(self, stage: str, state: Mapping[str, Any], **changes: Any) -> Array:
-        return self.steps[stage].formula.evaluate({**state, **changes})
+        return self._formulas[stage].evaluate({**state, **changes})
 
     def _evaluate(self, columns: Mapping[str, Any]) -> Array:
         with np.errstate(all="ignore"):
             state = dict(columns)
             if self.target == "mu_o":
-                state["psat_psia"], state["rs_scf_stb"] = solution_state(columns)
-                named(state["rs_scf_stb"], "dissolved_scf_stb")
+                state["psat_psia"], rs = solution_state(columns)
+                state["rs_scf_stb"] = named(rs, "dissolved_scf_stb")
             elif self._needs_pb:
                 state["psat_psia"] = bubble_point(columns)
             if DEAD in self.steps:
-                dead = measured_or(columns.get("mu_od_cp"), lambda: self._step(DEAD, state))
+                with only(self._rows_that_use_dead_oil(state)):
+                    dead = measured_or(columns.get("mu_od_cp"), lambda: self._step(DEAD, state))
                 state["mu_od_cp"] = named(dead, "mu_od_cp")
             if self.target == "mu_ob":
                 return self._at_bubble_point(state)
             return self._along_curve(state, columns.get("mu_od_cp"), columns.get("mu_ob_cp"))
+
+    def _rows_that_use_dead_oil(self, state: Mapping[str, Any]) -> Any:
+        if "mu_ob_cp" not in state or "mu_od_cp" in self.steps[UNDERSATURATED].inputs:
+            return True
+        return np.isnan(state["mu_ob_cp"]) | (state["pressure_psia"] < state["psat_psia"])
 
     def _at_bubble_point(self, state: Mapping[str, Any]) -> Array:
         return self._step(SATURATED, state, rs_scf_stb=state["rsb_scf_stb"])
@@ -96,7 +113,7 @@ class Chain(Correlation):
     def _saturated(self, state: Mapping[str, Any], pressure: Array, rs: Array) -> Array:
         if BELOW in self.steps:
             return self._step(BELOW, state, pressure_psia=pressure)
-        return self._step(SATURATED, state, psat_psia=pressure, rs_scf_stb=rs)
+        return self._step(SATURATED, state, rs_scf_stb=rs)
 
     def _along_curve(
         self, state: dict[str, Any], measured_od: Array | None, measured_ob: Array | None
@@ -106,9 +123,34 @@ class Chain(Correlation):
         mu_ob = named(measured_or(measured_ob, lambda: self._at_bubble_point(state)), "mu_ob_cp")
         state["mu_ob_cp"] = mu_ob
         with only(below):
-            saturated = named(self._saturated(state, pressure, state["rs_scf_stb"]), "mu_saturated_cp")
+            saturated = self._saturated(state, pressure, state["rs_scf_stb"])
         with only(above):
-            compressed = named(self._step(UNDERSATURATED, state), "mu_undersaturated_cp")
-        return np.where(
-            above, compressed, np.where(below, saturated, np.where(pressure >= pb, mu_ob, np.nan))
+            compressed = self._step(UNDERSATURATED, state)
+        if measured_ob is not None or listening():
+            with only(False):
+                start = self._step(UNDERSATURATED, state, pressure_psia=pb)
+            note(above & (compressed < start), "the viscosity falls with pressure above the bubble point")
+        if measured_ob is not None:
+            # Steps that jump at the bubble point rescale their authors' own estimates, not measurements.
+            known = np.isfinite(measured_ob)
+            compressed = np.where(known, compressed * mu_ob / start, compressed)
+            saturated = np.where(known, self._anchored(state, saturated, measured_od), saturated)
+        # The last test is not for nothing: a row without a bubble point fails all three.
+        at_or_above = np.where(
+            above, named(compressed, "mu_above_cp"), np.where(pressure >= pb, mu_ob, np.nan)
         )
+        return np.where(below, named(saturated, "mu_below_cp"), at_or_above)
+
+    def _anchored(self, state: Mapping[str, Any], saturated: Array, measured_od: Array | None) -> Array:
+        """The saturated curve moved to end at the measured μob, and to start at a measured μod."""
+        mu_ob = state["mu_ob_cp"]
+        with only(state["pressure_psia"] < state["psat_psia"]):
+            end = self._saturated(state, state["psat_psia"], state["rsb_scf_stb"])
+        scaled = saturated * mu_ob / end
+        if measured_od is None:
+            return scaled
+        with only(False):
+            start = self._saturated(state, np.array([ATMOSPHERE_PSIA]), np.zeros(1))
+        progress = np.log(start / saturated) / np.log(start / end)
+        stretched = measured_od * (mu_ob / measured_od) ** progress
+        return np.where(np.isfinite(measured_od) & (start > end), stretched, scaled)

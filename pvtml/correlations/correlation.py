@@ -133,11 +133,16 @@ def correlation(
     return decorate
 
 
+def method_of(function: Function) -> Equation:
+    """The method that a registered function stands for."""
+    return vars(function)["method"]
+
+
 def variant(
     function: Function, method_id: str, source: Source, verification: str, **coefficients: float
 ) -> Function:
     """Register a correlation's form again, with other coefficients. Assign it to its id as a name."""
-    base: Equation = vars(function)["method"].with_coefficients(coefficients)
+    base = method_of(function).with_coefficients(coefficients)
     formula = replace(base.formula, source=source)
     result = _register(Equation(base.target, method_id, formula, verification, base.caution, base._text))
     result.__name__ = result.__qualname__ = method_id.replace("-", "_")

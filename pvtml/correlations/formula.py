@@ -120,6 +120,10 @@ def estimate(
                 note(blank, f"{column} is blank")
                 listener.refused[blank] = True
             give_reason(unanswered, f"{name} has no answer for these inputs")
+    # A step may have refused a row that was then answered without it.
+    heard, result.flags = result.flags, {}
+    for message, rows in heard.items():
+        result.flag(message, rows & unanswered if message in listener.reasons else rows)
     return result
 
 

@@ -3,44 +3,31 @@
 from difflib import get_close_matches
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from pkgutil import iter_modules
 
 from pvtml.correlations import oil
 from pvtml.correlations.chain import DEAD, Chain
 from pvtml.correlations.correlation import BELOW, REGISTERED, SATURATED, UNDERSATURATED, Correlation
+from pvtml.correlations.recipes import BELOW_BUBBLE_POINT, recipes
 from pvtml.errors import InputError
 from pvtml.quantities import find_target
 
 # Importing a module registers its equations.
 for _module in iter_modules(oil.__path__):
     import_module(f"{oil.__name__}.{_module.name}")
-if find_spec("pvtml.correlations.gas"):
-    import_module("pvtml.correlations.gas")
+import_module("pvtml.correlations.gas")
 
 RECOMMENDED: dict[str, tuple[str, ...]] = {
     "psat": ("valko-mccain",),
     "mu_od": ("beggs-robinson",),
     "mu_ob": ("beggs-robinson",),
     "mu_o": ("mccain",),
-    "rs": ("velarde",),
+    "rs": ("velarde", "standing"),
     "bob": ("mccain",),
     "z": ("piper-dak",),
 }
 """By target, in order of preference: what McCain et al. recommend, then what needs fewer inputs."""
 
-# The chains that have an id of their own. Any other is named by its steps.
-_CHAINS = {
-    "mu_ob": {
-        "beggs-robinson": "beggs-robinson+beggs-robinson",
-        "petrosky-farshad": "petrosky-farshad+petrosky-farshad",
-    },
-    "mu_o": {
-        "mccain": "beggs-robinson+beggs-robinson+petrosky-farshad",
-        "beggs-robinson": "beggs-robinson+beggs-robinson+vazquez-beggs",
-        "petrosky-farshad": "petrosky-farshad+petrosky-farshad+petrosky-farshad",
-    },
-}
 _STAGES = {"mu_ob": (DEAD, SATURATED), "mu_o": (DEAD, SATURATED, UNDERSATURATED)}
 
 
@@ -53,9 +40,10 @@ def _unknown(what: str, wanted: str, known: list[str], remedy: str) -> InputErro
 def _chain(target: str, method_id: str, recipe: str) -> Chain:
     stages, names = _STAGES[target], recipe.split("+")
     if len(names) != len(stages):
+        example = "+".join(("glaso", "beggs-robinson", "beal")[: len(stages)])
         raise InputError(
             f"A chain for {target} has {len(stages)} steps, {'+'.join(stages)}, "
-            f"but {recipe!r} has {len(names)}. Example: {next(iter(_CHAINS[target].values()))}."
+            f"but {recipe!r} has {len(names)}. Example: {example}."
         )
     steps = {}
     for stage, name in zip(stages, names, strict=True):
@@ -63,14 +51,14 @@ def _chain(target: str, method_id: str, recipe: str) -> Chain:
         if name not in known:
             raise _unknown(f"{stage} step", name, list(known), f"Choose from: {', '.join(sorted(known))}.")
         steps[stage] = known[name]
-        if stage == SATURATED and target == "mu_o" and name in REGISTERED[BELOW]:
-            steps[BELOW] = REGISTERED[BELOW][name]
+        if stage == SATURATED and target == "mu_o" and name in BELOW_BUBBLE_POINT:
+            steps[BELOW] = REGISTERED[BELOW][BELOW_BUBBLE_POINT[name]]
     return Chain(target, method_id, steps)
 
 
 @cache
 def _by_id(target: str) -> dict[str, Correlation]:
-    chains = {name: _chain(target, name, recipe) for name, recipe in _CHAINS.get(target, {}).items()}
+    chains = {name: _chain(target, name, recipe) for name, recipe in recipes(target).items()}
     return dict(sorted({**REGISTERED[target], **chains}.items()))
 
 

@@ -20,6 +20,7 @@ class Listener:
     """Gathers flags for the rows in `scope`. `refused` marks those that have their reason."""
 
     estimate: Estimate
+    reasons: set[str]
     refused: Mask
     scope: Mask
 
@@ -39,7 +40,7 @@ def _heard_by(listener: Listener | None) -> Iterator[None]:
 @contextmanager
 def listen(shape: tuple[int, ...]) -> Iterator[Listener]:
     """Gather the remarks made in the block."""
-    listener = Listener(Estimate(np.empty(0)), np.zeros(shape, dtype=bool), np.ones(shape, dtype=bool))
+    listener = Listener(Estimate(np.empty(0)), set(), np.zeros(shape, dtype=bool), np.ones(shape, dtype=bool))
     with _heard_by(listener):
         yield listener
 
@@ -71,6 +72,7 @@ def give_reason(rows: Any, reason: str) -> None:
     if listener := _listener.get():
         unexplained = listener.scope & rows & ~listener.refused
         listener.estimate.flag(reason, unexplained)
+        listener.reasons.add(reason)
         listener.refused[unexplained] = True
 
 

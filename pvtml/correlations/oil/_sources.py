@@ -63,8 +63,12 @@ KHAN = Source("Khan et al.", "Khan, Al-Marhoun, Duffuaa and Abu-Khamsin (1987), 
 LABEDI_1992 = Source("Labedi", "Labedi (1992), J. Pet. Sci. Eng. 8, 221-234")
 LEVITAN_MURTHA = Source("Levitan-Murtha", "Levitan and Murtha (1999), Oil Gas J. 97, 70-76")
 MACARY = Source("Macary-El Batanoney", "Macary and El-Batanoney (1992), EGPC Conference, Cairo")
+MCCAIN_HILL = Source(
+    "McCain-Hill",
+    f"McCain and Hill (1995), in {BOOK}",
+    field((11.4, 56.2), (0.5548, 1.472), (10, 1975), (70, 327), (96.7, 7750)),
+)
 NASERI = Source("Naseri et al.", "Naseri, Nikazar and Mousavi Dehghani (2005), J. Pet. Sci. Eng. 47, 163-174")
-OMAR_TODD = Source("Omar-Todd", "Omar and Todd (1993), SPE 25338")
 PETROSKY_FARSHAD_1993 = Source(
     "Petrosky-Farshad",
     "Petrosky and Farshad (1993), SPE 26644",

@@ -1,26 +1,32 @@
-"""Solution gas-oil ratio, scf/STB, at any pressure."""
+"""Solution gas-oil ratio, scf/STB, at any pressure.
+
+Velarde's curve ends at the oil's own bubble point and Rsb. The others are published as curves without
+an end, so they use what is known: they stop rising at `rsb_scf_stb` or at `psat_psia`, and with both they
+are scaled to pass through that point. With neither they take the oil to be saturated.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from pvtml.correlations.correlation import correlation
 from pvtml.correlations.oil import _sources as sources
-from pvtml.correlations.oil._terms import ATMOSPHERE_PSIA, separator_gravity
-from pvtml.correlations.oil.bubble_point import valko_mccain
-from pvtml.correlations.remarks import measured_or, note, only, refuse
-from pvtml.correlations.source import PRINTED
+from pvtml.correlations.oil._state import (
+    known_bubble_point,
+    reduced_pressure,
+    velarde_fraction,
+    velarde_shape,
+)
+from pvtml.correlations.oil._terms import (
+    RANKINE,
+    kartoatmodjo_gravity,
+    oil_sg,
+    separator_gravity,
+    vazquez_beggs_gravity,
+)
+from pvtml.correlations.remarks import note, refuse
+from pvtml.correlations.source import PRINTED, TWO_SOURCES
 from pvtml.method import Array
-
-
-def _bubble_point(
-    api: Array, gas_sg: Array, rsb_scf_stb: Array, temperature_f: Array, separator_gas_sg: Array | None
-) -> Array:
-    """Valko-McCain, with an oil that holds no gas saturated at one atmosphere."""
-    dead = rsb_scf_stb < 1
-    with only(~dead):
-        return np.where(
-            dead, ATMOSPHERE_PSIA, valko_mccain(api, gas_sg, rsb_scf_stb, temperature_f, separator_gas_sg)
-        )
-
 
 # The span of the data on which McCain et al. tested it.
 _VELARDE = sources.VELARDE.spanning(
@@ -55,16 +61,199 @@ def velarde(
     c4: float = 0.047094,
 ) -> Array:
     """From zero at one atmosphere to Rsb at the bubble point, which is Valko-McCain's unless given."""
-    pb = measured_or(
-        psat_psia, lambda: _bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, separator_gas_sg)
+    pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
+    rows = (a0, a1, a2, a3, a4), (b0, b1, b2, b3, b4), (c0, c1, c2, c3, c4)
+    shape = velarde_shape(api, separator_gravity(separator_gas_sg, gas_sg), temperature_f, pb, rows)
+    fraction = np.where(pressure_psia >= pb, 1, velarde_fraction(reduced_pressure(pressure_psia, pb), *shape))
+    note(
+        (shape[0] > 1) & (fraction < 1) & (fraction >= 0),
+        "Velarde's curve is unsound for this oil: it dips below zero",
     )
-    gauge = np.maximum(pb - ATMOSPHERE_PSIA, 1e-9)
-    g, o, t, p = map(np.log, (separator_gravity(separator_gas_sg, gas_sg), api, temperature_f, gauge))
-    share = a0 * np.exp(a1 * g + a2 * o + a3 * t + a4 * p)
-    steep = b0 * np.exp(b1 * g + b2 * o + b3 * t + b4 * p)
-    gentle = c0 * np.exp(c1 * g + c2 * o + c3 * t + c4 * p)
-    reduced = np.maximum(pressure_psia - ATMOSPHERE_PSIA, 0) / gauge
-    fraction = np.where(pressure_psia >= pb, 1, share * reduced**steep + (1 - share) * reduced**gentle)
-    turns = "Velarde's curve turns negative at low pressure for this oil"
-    note((share > 1) & (pressure_psia < pb), turns)
-    return refuse(rsb_scf_stb * fraction, fraction < 0, turns)
+    return refuse(
+        rsb_scf_stb * fraction, fraction < 0, "Velarde's curve is negative at this pressure for this oil"
+    )
+
+
+def _ending_at_bubble_point(
+    curve: Callable[[Array], Array], pressure: Array, rsb: Array | None, pb: Array | None
+) -> Array:
+    rs = curve(pressure if pb is None else np.where(pressure > pb, pb, pressure))
+    capped = rs if rsb is None else np.where(rs > rsb, rsb, rs)
+    if rsb is None or pb is None:
+        return capped
+    both = np.isfinite(rsb) & np.isfinite(pb)
+    note(both & (pressure < pb), "scaled to reach rsb_scf_stb at psat_psia")
+    return np.where(both, np.where(pressure >= pb, rsb, rsb * rs / curve(pb)), capped)
+
+
+@correlation("rs", "standing", sources.STANDING, PRINTED)
+def standing(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    *,
+    a1: float = 18.2,
+    a2: float = 1.4,
+    a3: float = 0.0125,
+    a4: float = 0.00091,
+    a5: float = 1.2048,
+) -> Array:
+    """Californian oils."""
+    x = 10 ** (a3 * api - a4 * temperature_f)
+    return _ending_at_bubble_point(
+        lambda p: gas_sg * ((p / a1 + a2) * x) ** a5, pressure_psia, rsb_scf_stb, psat_psia
+    )
+
+
+@correlation("rs", "petrosky-farshad", sources.PETROSKY_FARSHAD_1993, PRINTED)
+def petrosky_farshad(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    *,
+    a1: float = 112.727,
+    a2: float = 12.34,
+    a3: float = 0.8439,
+    a4: float = 1.73184,
+    a5: float = 7.916e-4,
+    a6: float = 1.541,
+    a7: float = 4.561e-5,
+    a8: float = 1.3911,
+) -> Array:
+    """Gulf of Mexico oils. It does not fall to zero at one atmosphere."""
+    x = gas_sg**a3 * 10 ** (a5 * api**a6 - a7 * temperature_f**a8)
+    note(pressure_psia < 1574, "pressure_psia is under 1574, the lowest in the range of Petrosky-Farshad")
+    return _ending_at_bubble_point(lambda p: ((p / a1 + a2) * x) ** a4, pressure_psia, rsb_scf_stb, psat_psia)
+
+
+@correlation("rs", "khamehchi", sources.KHAMEHCHI, PRINTED)
+def khamehchi(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    *,
+    a1: float = 0.0103,
+    a2: float = 1.014,
+    a3: float = 0.719,
+    a4: float = -0.223,
+    a5: float = 1.182,
+) -> Array:
+    """Light oils. It was fitted apart from their bubble-point equation, and is not its inverse."""
+    x = a1 * gas_sg**a3 * temperature_f**a4 * api**a5
+    return _ending_at_bubble_point(lambda p: x * p**a2, pressure_psia, rsb_scf_stb, psat_psia)
+
+
+@correlation("rs", "vazquez-beggs", sources.VAZQUEZ_BEGGS, TWO_SOURCES)
+def vazquez_beggs(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+    separator_pressure_psia: Array | None = None,
+    separator_temperature_f: Array | None = None,
+    *,
+    heavy1: float = 0.0362,
+    heavy2: float = 1.0937,
+    heavy3: float = 25.724,
+    light1: float = 0.0178,
+    light2: float = 1.187,
+    light3: float = 23.931,
+) -> Array:
+    """Worldwide oils, with one set of coefficients up to 30 °API and another above."""
+    gravity = vazquez_beggs_gravity(
+        api, gas_sg, separator_gas_sg, separator_pressure_psia, separator_temperature_f
+    )
+    x, heavy = api / (temperature_f + RANKINE), api <= 30
+    factor = gravity * np.where(heavy, heavy1 * np.exp(heavy3 * x), light1 * np.exp(light3 * x))
+    power = np.where(heavy, heavy2, light2)
+    return _ending_at_bubble_point(lambda p: factor * p**power, pressure_psia, rsb_scf_stb, psat_psia)
+
+
+@correlation("rs", "kartoatmodjo-schmidt", sources.KARTOATMODJO_SCHMIDT, TWO_SOURCES)
+def kartoatmodjo_schmidt(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+    separator_pressure_psia: Array | None = None,
+    separator_temperature_f: Array | None = None,
+    *,
+    heavy1: float = 0.05958,
+    heavy2: float = 0.7972,
+    heavy3: float = 13.1405,
+    heavy4: float = 0.9986,
+    light1: float = 0.0315,
+    light2: float = 0.7587,
+    light3: float = 11.289,
+    light4: float = 0.9143,
+) -> Array:
+    """Worldwide oils, with one set of coefficients up to 30 °API and another above."""
+    gravity = kartoatmodjo_gravity(
+        api, gas_sg, separator_gas_sg, separator_pressure_psia, separator_temperature_f
+    )
+    x, heavy = api / (temperature_f + RANKINE), api <= 30
+    factor = np.where(
+        heavy, heavy1 * gravity**heavy2 * 10 ** (heavy3 * x), light1 * gravity**light2 * 10 ** (light3 * x)
+    )
+    power = 1 / np.where(heavy, heavy4, light4)
+    return _ending_at_bubble_point(lambda p: factor * p**power, pressure_psia, rsb_scf_stb, psat_psia)
+
+
+@correlation("rs", "glaso", sources.GLASO, PRINTED)
+def glaso(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    *,
+    a1: float = 1.7669,
+    a2: float = 1.7447,
+    a3: float = -0.30218,
+    a4: float = 0.816,
+    a5: float = 0.172,
+    a6: float = -0.989,
+) -> Array:
+    """The bubble-point equation, solved for Rs."""
+
+    def curve(p: Array) -> Array:
+        x = (np.sqrt(a2**2 - 4 * a3 * (a1 - np.log10(p))) - a2) / (2 * a3)
+        return gas_sg * (10**x / (temperature_f**a5 * api**a6)) ** (1 / a4)
+
+    return _ending_at_bubble_point(curve, pressure_psia, rsb_scf_stb, psat_psia)
+
+
+@correlation("rs", "al-marhoun", sources.AL_MARHOUN, PRINTED)
+def al_marhoun(
+    api: Array,
+    gas_sg: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    rsb_scf_stb: Array | None = None,
+    psat_psia: Array | None = None,
+    *,
+    a1: float = 5.38088e-3,
+    a2: float = 0.715082,
+    a3: float = -1.87784,
+    a4: float = 3.1437,
+    a5: float = 1.32657,
+) -> Array:
+    """The bubble-point equation, solved for Rs."""
+    x = a1 * gas_sg**a3 * oil_sg(api) ** a4 * (temperature_f + RANKINE) ** a5
+    return _ending_at_bubble_point(lambda p: (p / x) ** (1 / a2), pressure_psia, rsb_scf_stb, psat_psia)

@@ -1,0 +1,147 @@
+"""Isothermal compressibility of oil, 1/psi: three kinds above the bubble point, and one below."""
+
+import numpy as np
+
+from pvtml.correlations import gas
+from pvtml.correlations.curve import gor_slope, solution_state
+from pvtml.correlations.formula import formula
+from pvtml.correlations.oil import _mccain_hill as hill
+from pvtml.correlations.oil._sources import BOOK, MCCAIN_HILL, field
+from pvtml.correlations.oil._state import known_bubble_point
+from pvtml.correlations.oil._terms import ATMOSPHERE_PSIA, polynomial, separator_gravity
+from pvtml.correlations.oil.free_gas import LOWEST_PRESSURE_PSIA, free_gas_sg
+from pvtml.correlations.remarks import measured_or, note, refuse
+from pvtml.correlations.source import Source
+from pvtml.method import Array
+from pvtml.quantities import FIELD
+
+_FT3_PER_BARREL = 5.614583
+_LEAST_GOR, _LEAST_PB = 12, 120.7
+_SPIVEY = Source(
+    "Spivey et al.",
+    f"Spivey, Valko and McCain (2007), in {BOOK}",
+    field((11.6, 57.7), (0.561, 1.798), (_LEAST_GOR, 1808), (70, 320), (_LEAST_PB, 7854))
+    | {"pressure_psia": (_LEAST_PB, 14915)},
+)
+
+
+def _spivey(
+    api: Array, gravity: Array, rsb: Array, temperature_f: Array, pressure: Array, pb: Array
+) -> tuple[Array, Array]:
+    """The average compressibility from the bubble point, and the tangent."""
+    # The parabolas run away as the gas goes to zero, whereas a nearly dead oil hardly changes.
+    note(
+        (rsb < _LEAST_GOR) | (pb < _LEAST_PB),
+        "the compressibility is that of the least gassy oil of Spivey et al.",
+    )
+    excess = refuse(pressure - pb, pressure < pb, "the pressure is below the bubble point")
+    held = np.maximum(pb, _LEAST_PB)
+    ratio = np.log(1 + excess / held)
+    z = (
+        polynomial(np.log(api), 3.011, -2.6254, 0.497)
+        + polynomial(np.log(gravity), -0.0835, -0.259, 0.382)
+        + polynomial(np.log(held), 3.51, -0.0289, -0.0584)
+        + polynomial(ratio, 0.327, -0.608, 0.0911)
+        + polynomial(np.log(np.maximum(rsb, _LEAST_GOR)), -1.918, -0.642, 0.154)
+        + polynomial(np.log(temperature_f), 2.52, -2.73, 0.429)
+    )
+    average = 1e-6 * np.exp(polynomial(z, 2.434, 0.475, 0.048))
+    return average, average * (1 + excess / (held + excess) * (0.475 + 0.096 * z) * (-0.608 + 0.1822 * ratio))
+
+
+# Even a near-critical oil stays far below the upper limit.
+_undersaturated = formula("compressibility", _SPIVEY, (1e-7, 1e-3))
+
+
+@_undersaturated
+def from_bubble_point(
+    api: Array,
+    gas_sg: Array,
+    rsb_scf_stb: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+) -> Array:
+    """The average from the bubble point up to a pressure: for density and Bo."""
+    pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
+    return _spivey(
+        api, separator_gravity(separator_gas_sg, gas_sg), rsb_scf_stb, temperature_f, pressure_psia, pb
+    )[0]
+
+
+@_undersaturated
+def tangent(
+    api: Array,
+    gas_sg: Array,
+    rsb_scf_stb: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+) -> Array:
+    """The value at one pressure above the bubble point: for well tests."""
+    pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
+    return _spivey(
+        api, separator_gravity(separator_gas_sg, gas_sg), rsb_scf_stb, temperature_f, pressure_psia, pb
+    )[1]
+
+
+@_undersaturated
+def from_initial_pressure(
+    api: Array,
+    gas_sg: Array,
+    rsb_scf_stb: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    initial_pressure_psia: Array,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+) -> Array:
+    """The average between two pressures above the bubble point: for material balance."""
+    pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
+    oil = api, separator_gravity(separator_gas_sg, gas_sg), rsb_scf_stb, temperature_f
+    now, at_pressure = _spivey(*oil, pressure_psia, pb)
+    initial, _ = _spivey(*oil, initial_pressure_psia, pb)
+    drop = initial_pressure_psia - pressure_psia
+    average = ((initial_pressure_psia - pb) * initial - (pressure_psia - pb) * now) / drop
+    return np.where(np.abs(drop) < 1e-3, at_pressure, average)
+
+
+def _free_gas_fvf(api: Array, gravity: Array, rsb: Array, temperature_f: Array, pressure: Array) -> Array:
+    # At low pressure the gas is nearly ideal, so its gravity hardly matters.
+    free = free_gas_sg(api, gravity, rsb, temperature_f, np.maximum(pressure, LOWEST_PRESSURE_PSIA))
+    return gas.formation_volume_factor(free, temperature_f, pressure) / _FT3_PER_BARREL
+
+
+@formula("compressibility", MCCAIN_HILL)
+def saturated(
+    api: Array,
+    gas_sg: Array,
+    rsb_scf_stb: Array,
+    temperature_f: Array,
+    pressure_psia: Array,
+    psat_psia: Array | None = None,
+    separator_gas_sg: Array | None = None,
+    bg_rb_scf: Array | None = None,
+) -> Array:
+    """Of the oil and the gas that it releases, at or below the bubble point (Martin, 1959).
+
+    The derivatives are exact. The book holds the apparent gas density constant, which costs up to 4 %.
+    Unless `bg_rb_scf` is given, it is that of the free gas by Piper and Dranchuk-Abou-Kassem.
+    """
+    columns = dict(zip(FIELD, (api, gas_sg, rsb_scf_stb, temperature_f), strict=True))
+    gravity = separator_gravity(separator_gas_sg, gas_sg)
+    pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
+    columns |= {"pressure_psia": pressure_psia, "psat_psia": pb, "separator_gas_sg": gravity}
+    rs, rs_slope = solution_state(columns)[1], gor_slope(columns, pb)
+    pseudo, by_rs = hill.pseudo_liquid(api, gas_sg, gravity, rs)
+    density = hill.reservoir_density(pseudo, temperature_f, pressure_psia)
+    density_slope = hill.reservoir_density_slope(pseudo, by_rs * rs_slope, temperature_f, pressure_psia)
+    bg = measured_or(
+        bg_rb_scf, lambda: _free_gas_fvf(api, gravity, rsb_scf_stb, temperature_f, pressure_psia)
+    )
+    released = (bg * density - hill.GAS_LB_PER_SCF_PER_FT3 * gas_sg) * rs_slope
+    total = released / hill.surface_mass(api, gas_sg, rs) + density_slope / density
+    total = refuse(total, pressure_psia > pb, "the pressure is above the bubble point")
+    return refuse(total, pressure_psia <= ATMOSPHERE_PSIA, "no gas is left in solution at one atmosphere")
