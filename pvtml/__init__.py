@@ -1,5 +1,48 @@
 """Train, compare and serve reservoir fluid property models on laboratory PVT data."""
 
-from pvtml._version import __version__
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["__version__"]
+from pvtml._version import __version__
+from pvtml.errors import InputError, ModelFileError, PvtmlError, PvtmlWarning, StoreError
+
+if TYPE_CHECKING:
+    from pvtml.api import compare, load, read, train
+    from pvtml.data.options import ReadOptions
+    from pvtml.evaluation.results import Comparison
+    from pvtml.models.model import Model
+
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Model",
+    "ModelFileError",
+    "PvtmlError",
+    "PvtmlWarning",
+    "ReadOptions",
+    "StoreError",
+    "__version__",
+    "compare",
+    "load",
+    "read",
+    "train",
+]
+
+# Imported on first use, so that the command line and the correlations start without pandas.
+_HOMES = {
+    **dict.fromkeys(("compare", "load", "read", "train"), "pvtml.api"),
+    "Comparison": "pvtml.evaluation.results",
+    "Model": "pvtml.models.model",
+    "ReadOptions": "pvtml.data.options",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pvtml' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -84,18 +84,7 @@ def choose_rows(table: LabTable, target_name: str, use: tuple[str, ...]) -> Rows
     if offered := [name for name in target.on_request if name in table.columns and name not in requested]:
         notes.append(f"Other laboratory results are inputs only on request: --use {','.join(offered)}")
     used = (*needed, *(name for name in others if name not in sparse))
-    return _rows(table, target, needed, used, notes)
-
-
-def rows_like(training: Rows, table: LabTable, target_name: str) -> Rows:
-    """A blind set, with the inputs that the training rows have."""
-    target = TARGETS[target_name]
-    needed = tuple(name for name in training.inputs if name in table.columns or name not in ZERO_IF_ABSENT)
-    if missing := [name for name in (*needed, target.column) if name not in table.columns]:
-        raise InputError(
-            f"The blind set {table.name} lacks {', '.join(missing)}, which the training data has."
-        )
-    return _rows(table, target, needed, tuple(training.sample.columns), [])
+    return rows_with(table, target, needed, used, notes)
 
 
 def _requested(table: LabTable, target: Target, use: tuple[str, ...]) -> tuple[str, ...]:
@@ -120,7 +109,7 @@ def _filled(table: LabTable, names: tuple[str, ...]) -> Mask:
     return np.all([np.isfinite(table.columns[name]) for name in names], axis=0)
 
 
-def _rows(
+def rows_with(
     table: LabTable, target: Target, needed: tuple[str, ...], used: tuple[str, ...], notes: list[str]
 ) -> Rows:
     findings = check_table(table, target.name)

@@ -10,6 +10,8 @@ from pvtml.correlations.curve import solution_state
 from pvtml.method import Array, Columns, Estimate, Kind, Method, PublishedMethod
 from pvtml.models.loss import Metric
 
+_RANGE_FLAG = "is outside the range of"
+
 
 @dataclass(frozen=True)
 class Description:
@@ -103,5 +105,5 @@ def prior_estimate(prior: PublishedMethod, columns: Columns) -> Estimate:
 
 
 def without_range_flags(estimate: Estimate) -> Estimate:
-    kept = {message: rows for message, rows in estimate.flags.items() if "published range" not in message}
+    kept = {message: rows for message, rows in estimate.flags.items() if _RANGE_FLAG not in message}
     return Estimate(estimate.value, kept)

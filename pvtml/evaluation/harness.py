@@ -1,0 +1,263 @@
+"""Nested cross-validation by fluid, of every method and of the procedure that picks one."""
+
+import time
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from functools import partial
+
+import numpy as np
+
+from pvtml._json import plain
+from pvtml.data.table import LabTable
+from pvtml.evaluation import insight, provenance, verdict
+from pvtml.evaluation.blind import blind_rows, shared_fluid_warnings
+from pvtml.evaluation.entrants import Entrants, Skipped, choose_entrants
+from pvtml.evaluation.folds import assign_folds
+from pvtml.evaluation.metrics import Scorer, Slice, Statistics, slices
+from pvtml.evaluation.parallel import Progress, Runner, runner
+from pvtml.evaluation.results import BlindTest, Comparison, Entry, Selected
+from pvtml.evaluation.rounds import Round, play_rounds, training_on
+from pvtml.evaluation.rows import Rows, choose_rows
+from pvtml.evaluation.settings import Settings
+from pvtml.evaluation.trends import Sweep, Trend, sweeps
+from pvtml.method import Array, Indices, Method, PublishedMethod, Sample
+from pvtml.models.base import Learned, describe, known_key
+from pvtml.models.intervals import Intervals
+from pvtml.models.learner import Learner
+from pvtml.models.model import Model
+from pvtml.models.scaling import Reach
+from pvtml.quantities import TARGETS
+
+
+def run_comparison(
+    table: LabTable,
+    settings: Settings,
+    *,
+    test: LabTable | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    started = time.monotonic()
+    rows = choose_rows(table, settings.target, settings.use)
+    blind = None if test is None else blind_rows(rows, test, settings.target)
+    entrants = choose_entrants(rows, settings)
+    with runner(jobs if entrants.learners else 1, scheduler, progress) as run:
+        result = _Study(rows, entrants, settings, run).comparison(blind)
+    result.seconds = time.monotonic() - started
+    result.verdict = verdict.verdict(result)
+    result.warnings = verdict.warnings_on(result) + (
+        shared_fluid_warnings(rows, blind, settings.target) if blind else []
+    )
+    result.notes = [*verdict.notes_on(result), *map(str, rows.left_out), *entrants.notes, *rows.notes]
+    result.notes += [f"Blind set: {left_out}" for left_out in blind.left_out] if blind else []
+    result.model.metadata = _metadata(result)
+    return result
+
+
+def _with_known(sample: Sample, entrants: Entrants) -> tuple[Sample, Scorer]:
+    """Each published method is evaluated once. It learns nothing, so its values can go into every fold."""
+    known = {known_key(method): method.values(sample.columns) for method in entrants.library.values()}
+    known = {key: np.where(values > 0, values, np.nan) for key, values in known.items()}
+    scorer = Scorer.of(sample.measured, sample.fluids, list(known.values()))
+    return replace(sample, columns={**sample.columns, **known}), scorer
+
+
+def _values(method: Method, sample: Sample) -> Array:
+    if isinstance(method, PublishedMethod):
+        return sample.columns[known_key(method)]
+    return method.predict(sample.columns).value
+
+
+def _out_of_fold(methods: list[Method], folds: Indices, sample: Sample) -> Array:
+    predicted = np.empty(len(sample))
+    for fold, method in enumerate(methods):
+        predicted[folds == fold] = _values(method, sample.take(folds == fold))
+    return predicted
+
+
+def _trends(method: Method, tests: list[Sweep]) -> list[Trend]:
+    used = {*method.inputs, *method.optional_inputs, "pressure / Pb"}
+    return [trend for sweep in tests if sweep.x_label in used and (trend := sweep.check(method))]
+
+
+def _share_inside(measured: Array, lo: Array, hi: Array) -> float:
+    given = np.isfinite(lo)
+    return float(np.mean((lo <= measured) & (measured <= hi), where=given)) if given.any() else np.nan
+
+
+class _Study:
+    """Plays the rounds, and then reads the results off them."""
+
+    def __init__(self, rows: Rows, entrants: Entrants, settings: Settings, run: Runner) -> None:
+        self.rows, self.entrants, self.settings, self.run = rows, entrants, settings, run
+        self.sample, self.scorer = _with_known(rows.sample, entrants)
+        self.statistics = Statistics(self.scorer, settings.seed)
+        self.folds = assign_folds(self.sample.fluids, settings.folds, settings.seed)
+        everything = np.arange(len(self.sample))
+        # One fluid cannot be split. Nothing is learned from it, and the recommended method is chosen.
+        parts = (
+            [everything[self.folds != fold] for fold in np.unique(self.folds)]
+            if self.folds.any()
+            else [everything]
+        )
+        trainings = [training_on(self.sample, self.scorer, part, settings) for part in (*parts, everything)]
+        *self.rounds, self.final = play_rounds(trainings, rows, entrants, settings, run)
+        ids = [id_ for id_ in self.final.tuned if all(id_ in round_.tuned for round_ in self.rounds)]
+        predicted = {id_: _out_of_fold(self._fold_methods(id_), self.folds, self.sample) for id_ in ids}
+        self.predicted = dict(
+            sorted(predicted.items(), key=lambda item: self.scorer.mean(item[1], settings.metric))
+        )
+        self.rival = next(
+            (values for id_, values in self.predicted.items() if id_ in entrants.published), None
+        )
+
+    def comparison(self, blind: Rows | None) -> Comparison:
+        selected = self._selected()
+        model = self._model(selected)
+        learned = next((id_ for id_ in (selected.id, *self.predicted) if id_ in self.entrants.learners), None)
+        seed, shared = self.settings.seed, (self.folds, self.sample, self.scorer)
+        curve = []
+        if learned:
+            curve = insight.learning_curve(
+                self._fold_methods(learned), *shared, self.predicted[learned], seed, self.run
+            )
+        unfitted = [id_ for id_ in self.entrants.learners if id_ not in self.predicted]
+        return Comparison(
+            settings=self.settings,
+            rows=self.rows,
+            folds=self.folds,
+            entries=self._entries(blind),
+            skipped=self.entrants.skipped
+            + [Skipped(id_, "no published method to build on") for id_ in unfitted],
+            selected=selected,
+            model=model,
+            importance=insight.importance(
+                self._fold_methods(selected.id), *shared, self.settings.metric, seed
+            ),
+            learning_curve_of=learned,
+            learning_curve=curve,
+            test=blind and self._blind_test(model, blind),
+            versions=provenance.versions(),
+            seconds=0.0,
+        )
+
+    def _fold_methods(self, method_id: str) -> list[Method]:
+        return [round_.tuned[method_id].method for round_ in self.rounds]
+
+    def _p_value(self, predicted: Array) -> float:
+        return (
+            np.nan
+            if self.rival is None
+            else self.statistics.p_value(predicted, self.rival, self.settings.metric)
+        )
+
+    def _slices(self, predicted: Array) -> dict[str, list[Slice]]:
+        return {
+            name: slices(values, predicted, self.scorer) for name, values in self.rows.sample.columns.items()
+        }
+
+    def _entries(self, blind: Rows | None) -> list[Entry]:
+        column, own = TARGETS[self.settings.target].column, self.rows.sample
+        seen = provenance.probably_fitted(
+            self.entrants.library.values(), {**own.columns, column: own.measured}, column
+        )
+        tests = sweeps(self.settings.target, own)
+        if blind:
+            blind_sample, blind_scorer = _with_known(blind.sample, self.entrants)
+            blind_statistics = Statistics(blind_scorer, self.settings.seed)
+        entries = []
+        for id_, predicted in self.predicted.items():
+            method = self.final.tuned[id_].method
+            base = getattr(method, "prior", None) or getattr(method, "base", method)
+            entry = Entry(
+                id=id_,
+                kind=method.kind,
+                description=describe(method),
+                score=self.statistics.score(predicted, len(method.inputs)),
+                predicted=predicted,
+                p_value=self._p_value(predicted),
+                trends=_trends(method, tests),
+                transforms=method.transforms() if isinstance(method, Learner) else [],
+                slices=self._slices(predicted),
+                probably_fitted=base.id in seen,
+                test_score=blind
+                and blind_statistics.score(_values(method, blind_sample), len(method.inputs)),
+            )
+            entries.append(entry)
+        return entries
+
+    def _selected(self) -> Selected:
+        predicted, factor = np.empty(len(self.sample)), np.empty(len(self.sample))
+        for fold, round_ in enumerate(self.rounds):
+            held = self.folds == fold
+            predicted[held] = _values(round_.tuned[round_.winner].method, self.sample.take(held))
+            factor[held] = _inner_intervals(round_).factor(predicted[held], self.settings.level)
+        lo, hi = predicted / factor, predicted * factor
+        return Selected(
+            id=self.final.winner,
+            score=self.statistics.score(predicted, len(self.rows.inputs)),
+            predicted=predicted,
+            lo=lo,
+            hi=hi,
+            interval_coverage=_share_inside(self.sample.measured, lo, hi),
+            p_value=self._p_value(predicted),
+            by_fold=tuple(round_.winner for round_ in self.rounds),
+            slices=self._slices(predicted),
+        )
+
+    def _model(self, selected: Selected) -> Model:
+        method, own = self.final.tuned[selected.id].method, self.rows.sample
+        used = {*method.inputs, *method.optional_inputs}
+        columns = {name: values for name, values in own.columns.items() if name in used}
+        calibrate = partial(Intervals.calibrate, measured=own.measured, fluids=own.fluids)
+        prior = self.final.prior if isinstance(method, Learned) else None
+        # A published method that needs a column cannot do without it on any row.
+        inputs = tuple(name for name in columns if name in self.rows.inputs or name in method.inputs)
+        return Model(
+            method=method,
+            inputs=inputs,
+            optional_inputs=tuple(name for name in columns if name not in inputs),
+            level=self.settings.level,
+            ranges={
+                n: (float(np.nanmin(v)), float(np.nanmax(v)))
+                for n, v in columns.items()
+                if not np.isnan(v).all()
+            },
+            reach=Reach.of(method.target, columns) if isinstance(method, Learned) else None,
+            intervals=calibrate(selected.predicted),
+            outside_intervals=prior and calibrate(_values(prior, self.sample)),
+        )
+
+    def _blind_test(self, model: Model, blind: Rows) -> BlindTest:
+        prediction = model.predict_columns(blind.sample.columns)
+        statistics = Statistics(_with_known(blind.sample, self.entrants)[1], self.settings.seed)
+        score = statistics.score(prediction.value, len(model.inputs))
+        inside = _share_inside(blind.sample.measured, prediction.lo, prediction.hi)
+        return BlindTest(blind, score, prediction.value, prediction.lo, prediction.hi, inside)
+
+
+def _inner_intervals(round_: Round) -> Intervals:
+    inner = round_.training.inner
+    return Intervals.calibrate(round_.tuned[round_.winner].inner, inner.measured, inner.fluids)
+
+
+def _metadata(result: Comparison) -> dict[str, object]:
+    best, score = result.best_published, result.selected.score
+    content = {
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "data": result.rows.table.name,
+        "data_sha256": result.rows.digest,
+        "rows": len(result.rows.sample),
+        "fluids": result.rows.sample.fluid_count,
+        "aare": score.aare,
+        "are": score.are,
+        "mean_abs_ln_ratio": score.mean_abs_ln_ratio,
+        "best_published": best and best.id,
+        "best_published_aare": best and best.score.aare,
+        "verdict": result.verdict,
+        "warnings": result.warnings,
+        "settings": asdict(result.settings),
+        "versions": result.versions,
+    }
+    return plain(content)

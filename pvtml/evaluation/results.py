@@ -1,0 +1,208 @@
+"""What a comparison found."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pvtml._json import plain
+from pvtml.evaluation.entrants import Skipped
+from pvtml.evaluation.insight import LearningPoint
+from pvtml.evaluation.metrics import Score, Slice
+from pvtml.evaluation.rows import Rows
+from pvtml.evaluation.settings import Settings
+from pvtml.evaluation.trends import Trend
+from pvtml.method import Array, Indices, Kind
+from pvtml.models.base import Description
+from pvtml.models.learner import Transform
+from pvtml.models.model import Model
+from pvtml.quantities import TARGETS
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A line of the leaderboard.
+
+    `predicted` and `score` are out of fold. `description`, `trends` and `transforms` are those of the
+    method fitted on all rows. `p_value` is of a paired test against the best published method.
+    """
+
+    id: str
+    kind: Kind
+    description: Description
+    score: Score
+    predicted: Array
+    p_value: float
+    trends: list[Trend]
+    transforms: list[Transform]
+    slices: dict[str, list[Slice]]
+    probably_fitted: bool
+    test_score: Score | None
+
+    @property
+    def published(self) -> bool:
+        return self.kind in ("correlation", "eos")
+
+    @property
+    def broken_trends(self) -> list[str]:
+        return [trend.name for trend in self.trends if not trend.holds]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "kind": self.kind,
+            **asdict(self.score),
+            "p_value": self.p_value,
+            "name": self.description.name,
+            "broken_trends": self.broken_trends,
+            "probably_fitted": self.probably_fitted,
+            **({"test_aare": self.test_score.aare} if self.test_score else {}),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Selected:
+    """The method chosen on all rows, and the out-of-fold record of the procedure that chose it.
+
+    Each fold made its own choice, listed in `by_fold`. `interval_coverage` is the share of rows that
+    fell between `lo` and `hi`, of those that had an interval.
+    """
+
+    id: str
+    score: Score
+    predicted: Array
+    lo: Array
+    hi: Array
+    interval_coverage: float
+    p_value: float
+    by_fold: tuple[str, ...]
+    slices: dict[str, list[Slice]]
+
+
+@dataclass(frozen=True, eq=False)
+class BlindTest:
+    """The final model on rows that took no part in anything."""
+
+    rows: Rows
+    score: Score
+    predicted: Array
+    lo: Array
+    hi: Array
+    interval_coverage: float
+
+
+@dataclass(eq=False)
+class Comparison:
+    """What `pvtml.compare` and `pvtml.train` return.
+
+    Its public parts are `leaderboard`, `predictions`, `selected.id`, `verdict`, `warnings`, `model`,
+    `run_id`, `model_name`, `model_version`, `folder`, `predict` and `to_dict`.
+    """
+
+    settings: Settings
+    rows: Rows
+    folds: Indices
+    entries: list[Entry]
+    skipped: list[Skipped]
+    selected: Selected
+    model: Model
+    importance: dict[str, float]
+    learning_curve_of: str | None
+    learning_curve: list[LearningPoint]
+    test: BlindTest | None
+    versions: dict[str, str]
+    seconds: float
+    verdict: str = ""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    run_id: str | None = None
+    model_name: str | None = None
+    model_version: int | None = None
+    folder: Path | None = None
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.entries)} methods: {self.verdict}>"
+
+    @property
+    def target(self) -> str:
+        return self.settings.target
+
+    @property
+    def best_published(self) -> Entry | None:
+        """The best in hindsight, which flatters it a little."""
+        return next((entry for entry in self.entries if entry.published), None)
+
+    def entry(self, method_id: str) -> Entry:
+        return next(entry for entry in self.entries if entry.id == method_id)
+
+    def predict(self, data: Any, **options: Any) -> pd.DataFrame:
+        """The same as `model.predict`."""
+        return self.model.predict(data, **options)
+
+    @property
+    def leaderboard(self) -> pd.DataFrame:
+        """A row for each method, the best first."""
+        frame = pd.DataFrame([entry.summary() for entry in self.entries])
+        return frame.assign(broken_trends=frame["broken_trends"].map("; ".join))
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """Each row's inputs, its measurement, and what every method predicted without having seen its fluid."""
+        sample, selected = self.rows.sample, self.selected
+        columns = {
+            "row": self.rows.row_numbers,
+            "sample": self.rows.names,
+            "fluid_group": sample.fluids,
+            "fold": self.folds,
+            **sample.columns,
+            TARGETS[self.target].column: sample.measured,
+            "selected": selected.predicted,
+            "selected_lo": selected.lo,
+            "selected_hi": selected.hi,
+        }
+        return pd.DataFrame(columns | {entry.id: entry.predicted for entry in self.entries})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        selected, best, test = self.selected, self.best_published, self.test
+        content = {
+            "target": self.target,
+            "rows": len(self.rows.sample),
+            "fluids": self.rows.sample.fluid_count,
+            "selected": {
+                "id": selected.id,
+                "kind": self.entry(selected.id).kind,
+                **asdict(selected.score),
+                "p_value": selected.p_value,
+                "interval_coverage": selected.interval_coverage,
+                "by_fold": selected.by_fold,
+            },
+            "verdict": self.verdict,
+            "best_published": best and {"id": best.id, "aare": best.score.aare},
+            "leaderboard": [
+                entry.summary()
+                | {"parameters": entry.description.parameters, "equation": entry.description.equation}
+                for entry in self.entries
+            ],
+            "skipped": self.skipped,
+            "left_out": self.rows.left_out,
+            "warnings": self.warnings,
+            "notes": self.notes,
+            "inputs": list(self.rows.sample.columns),
+            "importance": self.importance,
+            "learning_curve": {"id": self.learning_curve_of, "points": self.learning_curve},
+            "slices": selected.slices,
+            "test": test
+            and {
+                "rows": len(test.rows.sample),
+                **asdict(test.score),
+                "interval_coverage": test.interval_coverage,
+            },
+            "settings": self.settings,
+            "data": {"name": self.rows.table.name, "sha256": self.rows.digest},
+            "versions": self.versions,
+            "run_id": self.run_id,
+            "model": self.model_name and {"name": self.model_name, "version": self.model_version},
+        }
+        return plain(content)

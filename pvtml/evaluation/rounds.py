@@ -1,0 +1,103 @@
+"""One round is the whole procedure on one set of training rows: tune every method, then choose one.
+
+A comparison has a round for each fold, and a last one on all rows. A round is given no other rows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from pvtml.evaluation import selection
+from pvtml.evaluation.entrants import Entrants
+from pvtml.evaluation.folds import assign_folds
+from pvtml.evaluation.metrics import Scorer
+from pvtml.evaluation.parallel import Runner
+from pvtml.evaluation.rows import Rows
+from pvtml.evaluation.settings import Settings
+from pvtml.evaluation.tuning import Training, Tuned, tune
+from pvtml.method import Indices, PublishedMethod, Sample
+from pvtml.models import catalogue
+from pvtml.models.base import Learned, known_key
+from pvtml.models.catalogue import COMMITTEE, COMMITTEE_MEMBERS, ENSEMBLE, FAMILIES, family_of
+from pvtml.published import find_published
+
+TUNING_ROWS, QUICK_TUNING_ROWS = 1000, 500
+
+
+@dataclass
+class Round:
+    training: Training
+    prior: PublishedMethod | None = None
+    tuned: dict[str, Tuned] = field(default_factory=dict)
+    winner: str = ""
+
+
+def play_rounds(
+    trainings: Sequence[Training], rows: Rows, entrants: Entrants, settings: Settings, run: Runner
+) -> list[Round]:
+    rounds = [Round(training) for training in trainings]
+    planned = [(round_, method) for round_ in rounds for method in _plan(round_, rows, entrants, settings)]
+    tasks = [partial(tune, method, round_.training, settings.quick) for round_, method in planned]
+    for (round_, method), tuned in zip(planned, run("Tuning and fitting", tasks), strict=True):
+        round_.tuned[method.id] = tuned
+    for round_ in rounds:
+        _blend(round_, entrants, settings)
+        learned = {id_: round_.tuned[id_] for id_ in entrants.learners if id_ in round_.tuned}
+        published = (entrants.library[id_] for id_ in entrants.published)
+        round_.tuned = {
+            m.id: Tuned(m, round_.training.inner.columns[known_key(m)]) for m in published
+        } | learned
+        round_.winner = selection.choose_winner(round_.tuned, round_.training, settings.metric)
+    return rounds
+
+
+def training_on(sample: Sample, scorer: Scorer, rows: Indices, settings: Settings) -> Training:
+    """Tuning on part of a large table keeps its cost from growing with the table."""
+    most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
+    inner = np.sort(np.random.default_rng(settings.seed).permutation(rows)[:most])
+    folds = assign_folds(sample.fluids[inner], settings.inner_folds, settings.seed + 1)
+    return Training(sample.take(rows), sample.take(inner), folds, scorer.take(inner))
+
+
+def _fitted_ids(entrants: Entrants, rows: Rows) -> list[str]:
+    """The methods to fit. A blend needs members even if the user did not ask to see them."""
+    ids = [id_ for id_ in entrants.learners if id_ not in (COMMITTEE, ENSEMBLE)]
+    if ENSEMBLE in entrants.learners and len(ids) < 2:
+        ids += [
+            id_ for id_ in catalogue.default_learners(rows.sample.columns) if id_ not in (COMMITTEE, ENSEMBLE)
+        ]
+    return list(dict.fromkeys([*ids, *(COMMITTEE_MEMBERS if COMMITTEE in entrants.learners else ())]))
+
+
+def _plan(round_: Round, rows: Rows, entrants: Entrants, settings: Settings) -> list[Learned]:
+    if not entrants.learners:
+        return []
+    library = list(entrants.library.values())
+    round_.prior = selection.choose_base(library, round_.training, settings.metric)
+    refittable = [method for method in library if method.kind == "correlation" and method.coefficients]
+    methods = []
+    for method_id in _fitted_ids(entrants, rows):
+        family, _, named = method_id.partition(":")
+        base = None
+        if named:
+            base = find_published(settings.target, named)
+        elif family == "refit":
+            base = selection.choose_base(refittable, round_.training, settings.metric)
+        elif FAMILIES[family].has_base:
+            base = round_.prior
+        if base or not FAMILIES[family_of(method_id)].has_base:
+            inputs = {"inputs": rows.inputs, "optional_inputs": rows.optional_inputs}
+            aims = {"target": settings.target, "metric": settings.metric, "seed": settings.seed}
+            methods.append(catalogue.build(method_id, base, **inputs, **aims))
+    return methods
+
+
+def _blend(round_: Round, entrants: Entrants, settings: Settings) -> None:
+    singles = list(round_.tuned.values())
+    if COMMITTEE in entrants.learners:
+        members = [round_.tuned[id_] for id_ in COMMITTEE_MEMBERS]
+        round_.tuned[COMMITTEE] = selection.committee(members, round_.training)
+    if ENSEMBLE in entrants.learners:
+        round_.tuned[ENSEMBLE] = selection.ensemble(singles, round_.prior, round_.training, settings.metric)

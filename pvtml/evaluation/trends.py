@@ -1,0 +1,115 @@
+"""Checks a method against what is known to hold for every oil, inside the range of the data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvtml.method import Array, Columns, Method, Sample
+from pvtml.models.base import at_bubble_point, without_known
+from pvtml.quantities import COMPONENTS
+
+_FLUIDS, _POINTS = 16, 13
+# A curve breaks its trend if it goes back by this fraction, and a method if this share of curves do.
+_SETBACK, _SHARE = 0.03, 0.2
+_PRESSURE_RATIOS = np.array([0.2, 0.4, 0.6, 0.8, 0.95, 0.9999, 1, 1.0001, 1.05, 1.2, 1.4, 1.7, 2])
+_AT_PB = _POINTS // 2
+
+
+@dataclass(frozen=True)
+class Trend:
+    """`broken` is the share of tested fluids that go against it. `x` and `y` trace a typical fluid."""
+
+    name: str
+    x_label: str
+    holds: bool
+    broken: float
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Fluids with one input varied: `_POINTS` consecutive rows each."""
+
+    name: str
+    x_label: str
+    x: Array
+    columns: Columns
+    breaks: Callable[[Array], Array]
+
+    def check(self, method: Method) -> Trend | None:
+        curves = method.predict(self.columns).value.reshape(-1, _POINTS)
+        tested = np.isfinite(curves).sum(axis=1) > 1
+        if not tested.any():
+            return None
+        with np.errstate(all="ignore"):
+            broken = float(np.mean(self.breaks(np.log(curves[tested])) > _SETBACK))
+        return Trend(self.name, self.x_label, broken < _SHARE, broken, self.x, curves[0])
+
+
+def _fall(curves: Array) -> Array:
+    """The deepest fall of each curve below its own earlier values."""
+    return np.nan_to_num(np.fmax.accumulate(curves, axis=1) - curves).max(axis=1)
+
+
+def _rise(curves: Array) -> Array:
+    return _fall(-curves)
+
+
+def _not_least_at_pb(curves: Array) -> Array:
+    jump = np.nan_to_num(np.ptp(curves[:, _AT_PB - 1 : _AT_PB + 2], axis=1))
+    # A jump counts for more than a wiggle: 1 % of it breaks the trend.
+    return np.max([_rise(curves[:, : _AT_PB + 1]), _fall(curves[:, _AT_PB:]), 3 * jump], axis=0)
+
+
+_MONOTONIC = {
+    "psat": (("Pb rises with GOR", "rsb_scf_stb", _fall), ("Pb rises with methane", "c1", _fall)),
+    "mu_od": (
+        ("Dead-oil viscosity falls with temperature", "temperature_f", _rise),
+        ("Dead-oil viscosity falls with API", "api", _rise),
+    ),
+    "mu_ob": (
+        ("Viscosity falls with temperature", "temperature_f", _rise),
+        ("Viscosity falls with API", "api", _rise),
+        ("Viscosity falls with GOR", "rsb_scf_stb", _rise),
+    ),
+    "rs": (("Rs rises with pressure", "pressure_psia", _fall),),
+    "bob": (
+        ("Bob rises with GOR", "rsb_scf_stb", _fall),
+        ("Bob rises with temperature", "temperature_f", _fall),
+    ),
+}
+
+
+def sweeps(target: str, sample: Sample) -> list[Sweep]:
+    """The tests for this target, on fluids spread over the data, the median one first."""
+    order = np.argsort(sample.measured, kind="stable")
+    chosen = order[(np.r_[0.5, np.linspace(0.03, 0.97, _FLUIDS - 1)] * len(order)).astype(int)]
+    columns = without_known(sample.columns)
+    base = {name: np.repeat(values[chosen], _POINTS) for name, values in columns.items()}
+    if target == "mu_o":
+        return [_through_bubble_point(base)]
+    found = []
+    for name, column, breaks in _MONOTONIC.get(target, ()):
+        if column in columns and np.nanmin(columns[column]) < np.nanmax(columns[column]):
+            x = np.linspace(*np.nanquantile(columns[column], [0.05, 0.95]), _POINTS)
+            found.append(Sweep(name, column, x, _varied(base, column, np.tile(x, _FLUIDS)), breaks))
+    return found
+
+
+def _varied(base: Columns, column: str, values: Array) -> Columns:
+    varied = {**base, column: values}
+    if column == "c1":
+        dilution = (100 - values) / np.maximum(100 - base["c1"], 1e-9)
+        varied |= {name: base[name] * dilution for name in COMPONENTS if name != "c1" and name in base}
+    return varied
+
+
+def _through_bubble_point(base: Columns) -> Sweep:
+    columns = at_bubble_point(base)
+    columns["pressure_psia"] = np.maximum(columns["pressure_psia"] * np.tile(_PRESSURE_RATIOS, _FLUIDS), 14.7)
+    if "rs_scf_stb" in columns:
+        columns["rs_scf_stb"] = np.full(_FLUIDS * _POINTS, np.nan)
+    name = "Viscosity is continuous, and least at Pb"
+    return Sweep(name, "pressure / Pb", _PRESSURE_RATIOS, columns, _not_least_at_pb)

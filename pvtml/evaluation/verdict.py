@@ -1,0 +1,88 @@
+"""A comparison's outcome in words."""
+
+import numpy as np
+
+from pvtml.evaluation.metrics import Score
+from pvtml.evaluation.results import Comparison
+from pvtml.evaluation.rounds import QUICK_TUNING_ROWS, TUNING_ROWS
+from pvtml.models.loss import Metric
+
+_SIGNIFICANT = 0.05
+
+
+def _error(score: Score, metric: Metric) -> str:
+    return f"{score.aare:.1f} %" if metric == "aare" else f"mean |ln ratio| {score.mean_abs_ln_ratio:.3f}"
+
+
+def verdict(result: Comparison) -> str:
+    selected, best, metric = result.selected, result.best_published, result.settings.metric
+    score = selected.score
+    expected = f"Use {selected.id}: on a new fluid, expect an average error of {score.aare:.1f} %"
+    if np.isfinite(score.aare_lo):
+        expected += f" (95 % interval {score.aare_lo:.1f} to {score.aare_hi:.1f})"
+    if metric == "log":
+        expected += f" and a {_error(score, metric)}"
+    if best is None:
+        return f"{expected}. No published method was compared with it."
+    rival = f"{best.id} ({_error(best.score, metric)})"
+    if result.entry(selected.id).published:
+        learned = any(not entry.published for entry in result.entries)
+        standing = "It is a published method, and nothing learned from this data clearly beats it"
+        if selected.id == best.id:
+            return f"{expected}. {standing if learned else 'It is the best of the published methods here'}."
+        return f"{expected}. {standing if learned else 'It is a published method'}; {rival} did better, but not by enough to prefer it."
+    lead = best.score.of(metric) - score.of(metric)
+    p = "p < 0.001" if selected.p_value < 0.001 else f"p = {selected.p_value:.2g}"
+    if lead <= 0:
+        return (
+            f"{expected}. That does not beat the best published method, {rival}, which is a sound choice too."
+        )
+    if selected.p_value < _SIGNIFICANT:
+        return f"{expected}. That beats the best published method, {rival}, by more than the noise ({p})."
+    return f"{expected}. Its lead over the best published method, {rival}, is within the noise ({p})."
+
+
+def warnings_on(result: Comparison) -> list[str]:
+    """What could make the selected method worse than it looks."""
+    selected, found = result.entry(result.selected.id), []
+    found += [
+        f'{selected.id} breaks the trend "{trend.name}" for {100 * trend.broken:.0f} % of the fluids tested. '
+        "Look at its curve in the report before using it for a sensitivity study."
+        for trend in selected.trends
+        if not trend.holds
+    ]
+    if selected.score.coverage < 1:
+        found.append(
+            f"{selected.id} has no answer for {100 * (1 - selected.score.coverage):.1f} % of the rows."
+        )
+    if caution := getattr(result.model.method, "caution", ""):
+        found.append(f"{selected.id} is not recommended: {caution}")
+    if selected.probably_fitted:
+        found.append(
+            f"{selected.id} probably saw some of these rows before, so expect more error on new fluids."
+        )
+    return found
+
+
+def notes_on(result: Comparison) -> list[str]:
+    """What the user should know to read the leaderboard."""
+    rows, settings = result.rows, result.settings
+    count = rows.sample.fluid_count
+    notes = [
+        f"{len(rows.sample):,} rows hold {count:,} fluid{'s' * (count != 1)}"
+        f"{', inferred' * rows.fluids_inferred}: they are grouped by {rows.fluid_basis}."
+    ]
+    if seen := [entry.id for entry in result.entries if entry.probably_fitted]:
+        notes.append(
+            f"Probably fitted by their authors on some of these rows, which flatters them: {', '.join(seen)}."
+        )
+    most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
+    if len(rows.sample) > most:
+        notes.append(
+            f"Tuning and selection use {most:,} random training rows. Fitting and scoring use all rows."
+        )
+    by_remark: dict[str, list[str]] = {}
+    for entry in result.entries:
+        for remark in () if entry.published else entry.description.remarks:
+            by_remark.setdefault(remark, []).append(entry.id)
+    return notes + [f"{', '.join(ids)}: {remark}." for remark, ids in by_remark.items()]
