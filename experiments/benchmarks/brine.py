@@ -32,9 +32,9 @@ def run() -> list[Ratio]:
         ]
 
     expected = np.transpose([(bw, density, mu, *cw, rsw) for bw, density, mu, cw, rsw in answers])
-    # Its viscosity is another correlation, with a term for dissolved gas.
+    # Its viscosity is another correlation, with a term for dissolved gas, and its methane has another z.
     for value, wanted, tolerance in zip(
-        properties(), expected, (5e-4, 5e-4, 0.075, 1e-4, 0.01, 0.003), strict=True
+        properties(), expected, (5e-4, 5e-4, 0.075, 1e-4, 0.035, 0.003), strict=True
     ):
         np.testing.assert_allclose(value, wanted, rtol=tolerance)
     ours = best_seconds(properties)

@@ -5,7 +5,8 @@ import numpy as np
 from pvtml.correlations.brine._spivey import GAS_CONSTANT, METHANE_MOLAR_MASS, NACL_MOLAR_MASS, Brine
 from pvtml.correlations.formula import formula
 from pvtml.correlations.gas._volume import LB_FT3_PER_G_CC, STANDARD_F, STANDARD_PSIA
-from pvtml.correlations.gas.standing_katz import dak
+from pvtml.correlations.gas.pseudocritical import METHANE_GRAVITY
+from pvtml.correlations.gas.z_factor import piper_dak
 from pvtml.correlations.oil._sources import BOOK
 from pvtml.correlations.oil._terms import polynomial
 from pvtml.correlations.remarks import measured_or, only, refuse
@@ -16,7 +17,6 @@ _MPA_PER_PSI = 6.89475729e-3
 _FT3_PER_BARREL = 5.61458333
 # Halite saturation at the top of the temperature range is about 38 %.
 _SALTIEST_WT_PCT = 40
-_METHANE_TC_K, _METHANE_PC_MPA = 190.564, 4.5992
 
 _SPIVEY = Source(
     "Spivey et al.",
@@ -109,11 +109,11 @@ def saturated_compressibility(
 ) -> Array:
     """Compressibility, 1/psi, of saturated brine together with the methane that leaves it.
 
-    `z` is that of the methane: DAK at its own critical point unless you give it.
+    `z` is that of the methane: Piper with DAK unless you give it.
     """
     brine = _liquid(temperature_f, pressure_psia, salinity_wt_pct)
     with only(False):
-        z = measured_or(z, lambda: dak(brine.kelvin / _METHANE_TC_K, brine.mpa / _METHANE_PC_MPA))
+        z = measured_or(z, lambda: piper_dak(METHANE_GRAVITY, temperature_f, pressure_psia))
     expansion = z * GAS_CONSTANT * brine.kelvin / brine.mpa - brine.methane_volume
     shrinkage = brine.shrinkage(brine.solubility) + brine.solubility_slope * expansion
     return _MPA_PER_PSI * shrinkage / brine.volume_with(brine.solubility)

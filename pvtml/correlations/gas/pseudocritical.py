@@ -36,7 +36,7 @@ _IMPURITIES = ("n2", "co2", "h2s")
 _TC = (227.16, 547.58, 672.35)
 _PC = (493.1, 1071.0, 1306.0)
 _GRAVITY = (0.967, 1.52, 1.18)
-_METHANE_GRAVITY = 0.554
+METHANE_GRAVITY = 0.554
 # Room for rounding, and for a little helium.
 _GRAVITY_SLACK = 0.05
 
@@ -55,7 +55,7 @@ def _composition(gas_sg: ArrayLike, *impurities: Fraction) -> tuple[Any, list[An
     gravity = refuse(
         gravity, impossible, "y_n2, y_co2 and y_h2s must be mole fractions that sum to 1 or less"
     )
-    lightest = _mixed(y, _GRAVITY) + _METHANE_GRAVITY * (1 - total)
+    lightest = _mixed(y, _GRAVITY) + METHANE_GRAVITY * (1 - total)
     reason = "gas_sg is too low for methane with these impurities: give the gravity of the whole gas"
     return refuse(gravity, gravity < lightest - _GRAVITY_SLACK, reason), y
 
