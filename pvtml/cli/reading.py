@@ -13,7 +13,7 @@ from pvtml.errors import InputError
 
 if TYPE_CHECKING:
     from pvtml.data.options import ReadOptions
-    from pvtml.data.table import LabTable
+    from pvtml.data.table import ColumnReading, LabTable
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -91,6 +91,34 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def show_readings(table: "LabTable") -> None:
     """Say on standard error how each column was understood, and what was assumed."""
-    remark(f"Read {len(table):,} rows from {table.name}.")
+    from pvtml.data.wording import quoted
+
+    used = [reading for reading in table.readings if reading.quantity]
+    carried = [quoted(each.header) for each in table.readings if not each.quantity]
+    plain = all(each.header == each.quantity and not each.remark for each in used)
+    if not used or (plain and not table.options.units):
+        remark(f"Read {table.name}: {', '.join(each.header for each in used) or 'no known column'}.")
+    else:
+        remark(f"Read {table.name}:")
+        lines = _lines(used)
+        width = min(max(len(header) for header, _ in lines), 44)
+        for header, meaning in lines:
+            remark(f"  {header:<{width}}  ->  {meaning}")
+        if carried:
+            more = f" and {len(carried) - 12} more" if len(carried) > 12 else ""
+            remark(f"  Carried along: {', '.join(carried[:12])}{more}")
     for note in table.notes:
-        remark(note)
+        remark(f"Note: {note}")
+
+
+def _lines(readings: list["ColumnReading"]) -> list[tuple[str, str]]:
+    """A header and its meaning for each column. The isomers or cuts of one quantity share a line."""
+    groups: dict[tuple[str, bool], list[str]] = {}
+    for each in readings:
+        unit = f", {each.unit}{' (assumed)' * each.assumed}" if each.unit else ""
+        meaning = f"{each.quantity}{unit}{each.remark and f'; {each.remark}'}"
+        groups.setdefault((meaning, bool(each.part)), []).append(" ".join(each.header.split()))
+    return [
+        (", ".join(headers if len(headers) <= 3 else (headers[0], "...", headers[-1])), meaning)
+        for (meaning, _), headers in groups.items()
+    ]

@@ -3,17 +3,21 @@
 import codecs
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from pvtml._files import atomic_path
+from pvtml.data.headers import split_tail
 from pvtml.errors import InputError
 
 IGNORE = "ignore"
 
 _FORMAT = "pvtml-mapping"
 _VERSION = 1
+_STORED = ("columns", "units", "system", "constants", "sheet", "encoding", "decimal")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class ReadOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
+    # A mapping file serves many tables, so a header that it names need not be in each of them.
+    _reused: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, kinds in (("columns", str), ("units", str), ("constants", str | int | float)):
@@ -58,17 +64,32 @@ class ReadOptions:
                     f"Unknown encoding {self.encoding!r}. Examples are utf-8, cp1252 and cp1256."
                 ) from None
 
+    def key_for(self, header: str, among: Iterable[str]) -> str | None:
+        """The key that names this header: exactly, whatever its case and spacing, or less its unit."""
+        keys = list(among)
+        if header in keys:
+            return header
+        names = (_loose(header), _loose(split_tail(header)[0]))
+        return next((key for name in names for key in keys if _loose(key) == name), None)
+
+    def may_be_absent(self, key: str) -> bool:
+        return key in self._reused
+
     def overridden_by(self, other: "ReadOptions") -> "ReadOptions":
         """These options, with whatever `other` states in their place."""
-        merged = {}
-        for name in (entry.name for entry in fields(self)):
+        merged: dict[str, Any] = {"_reused": self._reused - {*other.columns, *other.units, *other.constants}}
+        for name in _STORED:
             mine, theirs = getattr(self, name), getattr(other, name)
-            merged[name] = mine | theirs if isinstance(mine, dict) else mine if theirs is None else theirs
+            if isinstance(mine, dict):
+                kept = {key: value for key, value in mine.items() if not self.key_for(key, theirs)}
+                merged[name] = theirs | kept
+            else:
+                merged[name] = mine if theirs is None else theirs
         return ReadOptions(**merged)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a mapping file."""
-        stated = {name: value for name, value in vars(self).items() if value not in (None, {})}
+        stated = {name: value for name in _STORED if (value := getattr(self, name)) not in (None, {})}
         text = json.dumps({"format": _FORMAT, "version": _VERSION, **stated}, indent=2, ensure_ascii=False)
         with atomic_path(path) as scratch:
             scratch.write_text(text + "\n", encoding="utf-8")
@@ -90,10 +111,14 @@ class ReadOptions:
                 f"{path} is a mapping file of version {version}, and this pvtml reads version {_VERSION}. "
                 "Upgrade pvtml."
             )
-        known = [entry.name for entry in fields(cls)]
-        if unknown := sorted(content.keys() - known):
-            raise InputError(f"{path} has an unknown entry {unknown[0]!r}. Use: {', '.join(known)}.")
+        if unknown := sorted(content.keys() - _STORED):
+            raise InputError(f"{path} has an unknown entry {unknown[0]!r}. Use: {', '.join(_STORED)}.")
         try:
-            return cls(**content)
+            loaded = cls(**content)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        return replace(loaded, _reused=frozenset((*loaded.columns, *loaded.units, *loaded.constants)))
+
+
+def _loose(header: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", header).casefold().split())

@@ -1,21 +1,34 @@
 """Reads a lab file, an upload, a frame or a data set into a table in canonical units."""
 
-import io
 import os
-from collections.abc import Iterator
-from importlib import import_module
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
-import numpy as np
 import pandas as pd
 
+from pvtml.data import catalogue
+from pvtml.data.assembly import assemble
+from pvtml.data.constants import take_constants
+from pvtml.data.formats.layout import find_layout, rows_of_page
+from pvtml.data.formats.records import read_frame
+from pvtml.data.formats.rows import SAMPLE_ROWS, Grid, Rows, check_size, joined
+from pvtml.data.formats.source import STANDARD_INPUT, check_length, is_workbook, opened, read_pieces
+from pvtml.data.meanings import name_columns, set_aside_non_measurements, take_units_by_name
+from pvtml.data.notation import settle_notation
+from pvtml.data.open_headers import settle_open_headers
 from pvtml.data.options import ReadOptions
-from pvtml.data.table import ColumnReading, LabTable
-from pvtml.data.units import units_of
+from pvtml.data.plan import Plan
+from pvtml.data.table import LabTable
+from pvtml.data.unit_choice import settle_units
 from pvtml.errors import InputError
-from pvtml.quantities import FLUID, QUANTITIES, Target
+from pvtml.quantities import TARGETS, Target, find_target
 
 Source = str | os.PathLike[str] | bytes | pd.DataFrame | LabTable
+
+_SAMPLE_CELLS = 2_000_000
 
 
 def read_table(
@@ -25,28 +38,13 @@ def read_table(
     target: str | Target | None = None,
     name: str | None = None,
 ) -> LabTable:
-    """Read a whole table."""
-    if isinstance(source, LabTable):
-        return source
-    first = 1
-    if isinstance(source, pd.DataFrame):
-        frame = source.reset_index(drop=True)
-    elif isinstance(source, bytes) or Path(source).is_file():
-        frame, first = pd.read_csv(io.BytesIO(source) if isinstance(source, bytes) else source), 2
-    elif (catalogue := import_module("pvtml.data.catalogue")).is_dataset(str(source)):
-        frame = catalogue.load_dataset(str(source))
-    else:
-        raise InputError(f"There is no file or data set {source}.")
-    columns = {h: pd.to_numeric(frame[h], errors="coerce").to_numpy(float) for h in frame if h in QUANTITIES}
-    readings = [
-        ColumnReading(h, h, units_of(h)[0]) if h in columns else ColumnReading(h, h if h == FLUID else None)
-        for h in frame.columns
-    ]
-    for constant, value in (options or ReadOptions()).constants.items():
-        columns[constant] = np.full(len(frame), float(value))
-    labels = frame[FLUID].fillna("").astype(str).to_numpy(object) if FLUID in frame else None
-    name = name or ("the table" if isinstance(source, bytes | pd.DataFrame) else str(source))
-    return LabTable(name, columns, labels, frame, np.arange(len(frame)) + first, readings)
+    """Read a whole table from a path, the bytes of a file, a frame or the name of a data set.
+
+    `target` helps with headers such as "Viscosity", and a fault in a column that it has no use for does
+    not stop the reading. `name` is what messages call the table.
+    """
+    (table,) = _tables(source, options, target, name, None)
+    return table
 
 
 def iter_tables(
@@ -57,5 +55,152 @@ def iter_tables(
     name: str | None = None,
     chunk_rows: int = 100_000,
 ) -> Iterator[LabTable]:
-    """Read a table piece by piece."""
-    yield read_table(source, options, target=target, name=name)
+    """Read a table in pieces of at most `chunk_rows` rows, with the same result as `read_table`.
+
+    Text and Parquet files take the same memory at any length. Each piece repeats the notes on the columns.
+    """
+    if chunk_rows < 1:
+        raise InputError(f"chunk_rows must be 1 or more, not {chunk_rows}.")
+    return _tables(source, options, target, name, chunk_rows)
+
+
+def _tables(
+    source: Source,
+    options: ReadOptions | None,
+    target: str | Target | None,
+    name: str | None,
+    chunk_rows: int | None,
+) -> Iterator[LabTable]:
+    if isinstance(source, LabTable):
+        yield source
+        return
+    if not isinstance(source, str | os.PathLike | bytes | pd.DataFrame):
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, bytes or a pandas DataFrame.")
+    if not name:
+        name = "The table" if isinstance(source, bytes | pd.DataFrame) else os.fspath(source)
+        name = "Standard input" if name == STANDARD_INPUT else name
+    plan = Plan(name, options or ReadOptions(), find_target(target) if isinstance(target, str) else target)
+    found = False
+    with closing(_pieces(source, plan, limited=chunk_rows is None)) as pieces:
+        head = _gather(pieces)
+        if head:
+            _settle(plan, head[0])
+        for rows in _regrouped(chain(head, pieces), plan.name, chunk_rows):
+            if len(table := assemble(plan, rows)):
+                found = True
+                yield table
+    if not found:
+        raise InputError(f"{name} has no rows of data.")
+
+
+def _settle(plan: Plan, rows: Rows) -> None:
+    sample = rows.between(0, SAMPLE_ROWS)
+    name_columns(plan, list(sample.frame.columns))
+    settle_notation(plan, sample)
+    set_aside_non_measurements(plan, sample.frame)
+    take_constants(plan)
+    settle_open_headers(plan, sample.frame)
+    take_units_by_name(plan)
+    settle_units(plan)
+
+
+def _gather(pieces: Iterator[Rows]) -> list[Rows]:
+    """The first pieces as one, or nothing if there are no rows."""
+    head, count = [], 0
+    for rows in pieces:
+        head.append(rows)
+        count += len(rows)
+        if count >= SAMPLE_ROWS or count * rows.frame.shape[1] >= _SAMPLE_CELLS:
+            break
+    return [joined(head)] if count else []
+
+
+def _regrouped(pieces: Iterator[Rows], name: str, chunk_rows: int | None) -> Iterator[Rows]:
+    if chunk_rows is not None:
+        for rows in pieces:
+            for start in range(0, len(rows), chunk_rows):
+                yield rows.between(start, start + chunk_rows)
+        return
+    every: list[Rows] = []
+    count = 0
+    for rows in pieces:
+        count += len(rows)
+        # A frame is in memory already, and has no limit.
+        if every:
+            check_size(name, rows=count, columns=rows.frame.shape[1])
+        every.append(rows)
+    if every:
+        yield joined(every)
+
+
+def _pieces(
+    source: str | os.PathLike[str] | bytes | pd.DataFrame, plan: Plan, *, limited: bool
+) -> Generator[Rows, None, None]:
+    if not isinstance(source, bytes | pd.DataFrame) and source != STANDARD_INPUT:
+        source = _locate(os.fspath(source))
+    if isinstance(source, pd.DataFrame):
+        yield read_frame(source, plan.name, plan.options)
+        return
+    with opened(source, plan.name) as stream:
+        if is_workbook(stream):
+            check_length(stream, plan.name)
+            yield _sheet(stream, plan)
+        else:
+            yield from read_pieces(stream, plan.name, plan.options, limited=limited)
+
+
+def _locate(text: str) -> Path | pd.DataFrame:
+    """The file of this name, else the data set."""
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 - pathlib raises on the ~$ of Excel's lock files
+    try:
+        exists, is_folder = path.exists(), path.is_dir()
+    except OSError as error:
+        raise InputError(f"Cannot read {text[:200]}: {error.strerror}.") from error
+    if (is_folder or not exists) and catalogue.is_dataset(text):
+        return catalogue.load_dataset(text)
+    if not exists:
+        raise InputError(
+            f"There is no file {text}, and no data set of that name ({', '.join(catalogue.DATASETS)})."
+        )
+    return path
+
+
+def _sheet(stream: BinaryIO, plan: Plan) -> Rows:
+    """The sheet that was asked for, or the only one that holds a table of use."""
+    from pvtml.data.formats.workbook import read_sheets
+
+    grids = read_sheets(stream, plan.name, plan.options.sheet)
+    grids = {title: grid for title, grid in grids.items() if any(cell != "" for row in grid for cell in row)}
+    if not grids:
+        raise InputError(f"{plan.name} is empty.")
+    titles = list(grids)
+    if len(titles) > 1:
+        merits = {title: _merit(grid, plan) for title, grid in grids.items()}
+        best = [title for title in titles if merits[title] == max(merits.values())]
+        if len(best) > 1:
+            raise InputError(
+                f"{plan.name} has several sheets that could be meant: {', '.join(best)}. "
+                f'Choose one, such as --sheet "{best[0]}".'
+            )
+        others = ", ".join(title for title in titles if title != best[0])
+        plan.notes.append(f"The sheet {best[0]} was read, and not {others}. --sheet chooses another.")
+        titles = best
+    if len(grids) > 1 or plan.options.sheet is not None:
+        plan.name += f", sheet {titles[0]}"
+    return rows_of_page(grids[titles[0]], plan.name, plan.options)
+
+
+def _merit(grid: Grid, plan: Plan) -> tuple[bool, bool]:
+    """Whether a sheet has the inputs of the target, and whether it has known columns at all."""
+    trial = Plan(plan.name, plan.options, plan.target)
+    try:
+        rows = rows_of_page(grid, plan.name, plan.options)
+        _settle(trial, rows)
+        names = set(assemble(trial, rows.between(0, SAMPLE_ROWS)).columns)
+    except InputError:
+        # A fault in a sheet must not pass it over in favour of another.
+        layout = find_layout(grid, plan.options)
+        known = max(len(trial.numeric), layout.quantities if layout else 0)
+        return known > 2, known > 1
+    targets = [plan.target] if plan.target else TARGETS.values()
+    return any(names.issuperset(needs) for each in targets for needs in each.needs), len(trial.numeric) > 1

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,6 +50,7 @@ _DENSITIES = (
 )
 _PERCENT = "mol% mole% % %mol %mole molpct molepct pct percent molpercent molepercent molar%"
 _FRACTION = "molefraction molfraction molefrac molfrac fraction frac molmol molarfraction"
+_PPM = "ppm ppmv ppmmol"
 _MOLAR_MASS = "gmol gmole gmmol ggmol kgkmol kgkgmol lblbmol lbmlbmol lblbmole lbmol da amu"
 
 # The first unit of a dimension is the canonical one.
@@ -96,15 +98,20 @@ _UNITS: dict[str, tuple[_Unit, ...]] = {
         _Unit("kg/m³", _DENSITIES[1].spellings, 0.001),
         _Unit("lb/ft³", _DENSITIES[2].spellings, _G_CC_PER_LB_FT3),
     ),
-    "mole_percent": (_Unit("mol %", _PERCENT), _Unit("mole fraction", _FRACTION, 100)),
+    "mole_percent": (
+        _Unit("mol %", _PERCENT),
+        _Unit("mole fraction", _FRACTION, 100),
+        _Unit("ppm", _PPM, 1e-4),
+    ),
     "mole_fraction": (
         _Unit("mole fraction", _FRACTION),
         _Unit("mol %", _PERCENT, 0.01),
-        _Unit("ppm", "ppm ppmv ppmmol", 1e-6),
+        _Unit("ppm", _PPM, 1e-6),
     ),
     "molar_mass": (_Unit("g/mol", _MOLAR_MASS), _Unit("kg/mol", "kgmol", 1000)),
     "dimensionless": (_Unit("", ""),),
 }
+_NO_UNIT = ("dimensionless", "unitless", "ratio")
 _METRIC = {
     "pressure": "bar",
     "temperature": "°C",
@@ -115,9 +122,12 @@ _METRIC = {
 }
 
 
+@lru_cache(maxsize=1024)
 def _key(spelling: str) -> str:
     """One form for the many ways to type a unit: deg. F, °F and ℉ all become f."""
-    text = unicodedata.normalize("NFKC", spelling.replace("˚", "°").replace("º", "°")).lower()
+    text = (
+        unicodedata.normalize("NFKC", spelling.replace("˚", "°").replace("º", "°")).lower().replace("с", "c")
+    )
     text = re.sub(r"degrees?|deg|(?<=[\s_])per(?=[\s_])", "", text)
     return re.sub(r"(?<==1)[.,]0+|[^\w%=]|_", "", text)
 
@@ -143,7 +153,11 @@ def system_unit(quantity_name: str, system: str) -> str:
 
 def find_unit(quantity_name: str, spelling: str) -> str | None:
     """The proper name of a unit of this quantity, however it is typed, or None if it is not one."""
-    unit = _BY_SPELLING[QUANTITIES[quantity_name].dimension].get(_key(spelling))
+    dimension = QUANTITIES[quantity_name].dimension
+    key = _key(spelling)
+    if key in _NO_UNIT and dimension in ("dimensionless", "gas_gravity", "oil_gravity"):
+        return _UNITS[dimension][0].name
+    unit = _BY_SPELLING[dimension].get(key)
     return unit.name if unit else None
 
 
@@ -151,6 +165,11 @@ def is_unit(spelling: str) -> bool:
     """Whether this is a unit of any quantity."""
     key = _key(spelling)
     return bool(key) and any(key in spellings for spellings in _BY_SPELLING.values())
+
+
+def is_metric(unit: str) -> bool:
+    """Whether a unit of pressure, temperature or GOR belongs to the metric system."""
+    return not unit.startswith(("psi", "°F", "°R", "scf", "Mscf"))
 
 
 def unit_name(quantity_name: str, spelling: str) -> str:

@@ -1,0 +1,79 @@
+"""Finds the encoding of a text file."""
+
+import codecs
+import re
+from typing import BinaryIO
+
+from pvtml.data.headers import parse_header
+from pvtml.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp1253", "cp1251", "gbk", "cp932")
+_BLOCK = 1 << 20
+_HEAD = 1 << 13
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or that the zero bytes of UTF-16 betray."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def find_encoding(stream: BinaryIO, name: str, given: str | None) -> tuple[str, list[str]]:
+    """An encoding in which the whole file can be read, and a note if it is a guess."""
+    stream.seek(0)
+    head = stream.read(_HEAD)
+    if stated := marked_encoding(head) or given:
+        if (line := _first_bad_line(stream, stated, name)) is not None:
+            remedy = "Give the right --encoding" if stated == given else "It may be cut short or damaged"
+            raise InputError(
+                f"{name}, line {line}: this is not {stated} text. {remedy}, or save it as UTF-8."
+            )
+        return stated, []
+    if _first_bad_line(stream, "utf-8", name) is None:
+        return "utf-8", []
+
+    def understood(encoding: str) -> int:
+        cells = re.split(r'[,;\t|"\r\n]', head.decode(encoding, "replace"))
+        return sum(parse_header(cell) is not None for cell in cells if not cell.isascii())
+
+    # The degree sign of a header often tells the code page; among equals the commonest comes first.
+    encoding = next(
+        page
+        for page in sorted(_CODE_PAGES, key=understood, reverse=True)
+        if _first_bad_line(stream, page, name) is None
+    )
+    return encoding, [
+        f"The file is not UTF-8 and was read as {encoding}. If names look wrong, use --encoding."
+    ]
+
+
+def _first_bad_line(stream: BinaryIO, encoding: str, name: str) -> int | None:
+    stream.seek(0)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    while True:
+        block = stream.read(_BLOCK)
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeError as error:
+            return line + block[: getattr(error, "start", 0)].count(b"\n")
+        if "\0" in text:
+            raise InputError(
+                f"{name} is not a table that pvtml can read: it is binary, or damaged. "
+                "Use CSV, TSV, xlsx, xls, ods, Parquet or JSON."
+            )
+        if not block:
+            return None
+        line += text.count("\n")

@@ -1,0 +1,107 @@
+"""The user's rows before any column is understood, and the limits on their size."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pvtml.errors import InputError
+
+MAX_FILE_BYTES = 250_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 5000
+MAX_CELLS = 30_000_000
+
+SAMPLE_ROWS = 10_000
+"""Units and meanings are settled on this many rows, whether a file is read whole or in pieces."""
+
+Grid = list[list[Any]]
+
+
+@dataclass(eq=False)
+class Rows:
+    """`on_page` marks rows of a sheet or text file, among which blank lines and footnotes may stand."""
+
+    frame: pd.DataFrame
+    numbers: NDArray[np.int64]
+    notes: list[str] = field(default_factory=list)
+    on_page: bool = False
+    delimiter: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def between(self, start: int, stop: int) -> "Rows":
+        """Some of the rows. The notes go with the first."""
+        frame = self.frame.iloc[start:stop].reset_index(drop=True)
+        return Rows(
+            frame, self.numbers[start:stop], [] if start else self.notes, self.on_page, self.delimiter
+        )
+
+
+def joined(pieces: Sequence[Rows]) -> Rows:
+    if len(pieces) == 1:
+        return pieces[0]
+    frame = pd.concat([piece.frame for piece in pieces], ignore_index=True)
+    numbers = np.concatenate([piece.numbers for piece in pieces])
+    notes = [note for piece in pieces for note in piece.notes]
+    return Rows(frame, numbers, notes, pieces[0].on_page, pieces[0].delimiter)
+
+
+def check_size(name: str, *, rows: int = 0, columns: int = 0) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Delete those not needed."
+        )
+    if rows > MAX_ROWS:
+        raise too_large(name, f"has more than {MAX_ROWS:,} rows")
+    if rows * columns > MAX_CELLS:
+        raise too_large(name, f"spans more than {MAX_CELLS:,} cells")
+
+
+def too_large(name: str, excess: str) -> InputError:
+    return InputError(
+        f"{name} {excess}, which is the limit for a table that is read whole. Keep only the rows and "
+        "columns that are needed. pvtml predict reads CSV and Parquet files of any length."
+    )
+
+
+def column_letter(index: int) -> str:
+    """The name that a spreadsheet gives the column with this index from 0."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def unique_headers(headers: Iterable[str]) -> list[str]:
+    """A name for every column: a blank one is called by its letter, and a repeat gets a number."""
+    names: dict[str, None] = {}
+    for index, header in enumerate(headers):
+        name = first = header if header.strip() else f"column {column_letter(index)}"
+        repeat = 1
+        while name in names:
+            repeat += 1
+            name = f"{first} #{repeat}"
+        names[name] = None
+    return list(names)
+
+
+def frame_of(headers: Sequence[str], grid: Sequence[Sequence[Any]]) -> pd.DataFrame:
+    """Rows of equal length as a frame. A column gets a type only if all its cells have it."""
+    columns = zip(*grid, strict=True) if grid else [()] * len(headers)
+    return pd.DataFrame(dict(zip(headers, map(_column, columns), strict=True)))
+
+
+def _column(cells: Sequence[Any]) -> pd.Series:
+    values = [None if isinstance(cell, str) and not cell else cell for cell in cells]
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {str}:
+        return pa.array(values, pa.string()).to_pandas()
+    # Beyond 2**53 a float would change the digits of an identifier.
+    if kinds <= {int, float} and all(type(value) is not int or abs(value) < 2**53 for value in values):
+        whole = "Int64" if None in values else "int64"
+        return pd.Series(values, dtype=whole if kinds == {int} else "float64")
+    return pd.Series(values, dtype=object)

@@ -1,0 +1,97 @@
+"""Opens a file or an upload, and tells its format by its content rather than its name."""
+
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from pvtml.data.formats.delimited import read_delimited
+from pvtml.data.formats.encoding import find_encoding
+from pvtml.data.formats.records import read_json, read_parquet
+from pvtml.data.formats.rows import MAX_FILE_BYTES, Rows, too_large
+from pvtml.data.options import ReadOptions
+from pvtml.errors import InputError
+
+STANDARD_INPUT = "-"
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHERS = {
+    b"%PDF": "a PDF document. Copy its table into a spreadsheet",
+    b"\x1f\x8b": "compressed with gzip. Unpack it",
+    b"\xfd7zXZ": "compressed with xz. Unpack it",
+    b"7z\xbc\xaf": "an archive. Unpack it",
+    b"Rar!\x1a": "an archive. Unpack it",
+}
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|$))')
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
+
+
+@contextmanager
+def opened(source: str | os.PathLike[str] | bytes, name: str) -> Iterator[BinaryIO]:
+    """A stream that can be read more than once."""
+    if isinstance(source, bytes):
+        yield io.BytesIO(source)
+        return
+    if source == STANDARD_INPUT:
+        yield _buffered(sys.stdin.buffer, name)
+        return
+    if Path(source).is_dir():
+        raise InputError(f"{name} is a folder. Give the name of a file.")
+    try:
+        with Path(source).open("rb") as file:
+            yield file if Path(source).is_file() else _buffered(file, name)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {name}: {error.strerror or error}. Close it if another program has it open."
+        ) from error
+
+
+def _buffered(pipe: BinaryIO, name: str) -> BinaryIO:
+    stream = io.BytesIO(pipe.read(MAX_FILE_BYTES + 1))
+    check_length(stream, name)
+    return stream
+
+
+def check_length(stream: BinaryIO, name: str) -> None:
+    if stream.seek(0, os.SEEK_END) > MAX_FILE_BYTES:
+        raise too_large(name, f"is larger than {MAX_FILE_BYTES // 10**6} MB")
+
+
+def is_workbook(stream: BinaryIO) -> bool:
+    stream.seek(0)
+    return stream.read(4) in _WORKBOOKS
+
+
+def read_pieces(stream: BinaryIO, name: str, options: ReadOptions, *, limited: bool) -> Iterator[Rows]:
+    """The rows of anything but a workbook. `limited` applies the limits of a table that is read whole."""
+    if limited:
+        check_length(stream, name)
+    stream.seek(0)
+    magic = stream.read(8)
+    if magic.startswith(b"PAR1") and not magic[4:].decode("latin-1").isprintable():
+        yield from read_parquet(stream, name, limited=limited)
+        return
+    for start, what in _OTHERS.items():
+        if magic.startswith(start):
+            raise InputError(f"{name} is {what} first.")
+    encoding, notes = find_encoding(stream, name, options.encoding)
+    stream.seek(0)
+    with io.TextIOWrapper(stream, encoding) as file:
+        for rows in _text_pieces(file, stream, name, options):
+            rows.notes[:0], notes = notes, []
+            yield rows
+
+
+def _text_pieces(file: io.TextIOBase, stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Rows]:
+    head = file.read(1000)
+    if _MARKUP.match(head):
+        raise InputError(f"{name} is HTML or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
+    is_json = _JSON.match(head) or (name.lower().endswith(".json") and head.lstrip().startswith(("[", "{")))
+    if is_json:
+        check_length(stream, name)
+    file.seek(0)
+    return iter([read_json(file.read(), name, options)]) if is_json else read_delimited(file, name, options)

@@ -1,0 +1,157 @@
+"""Names each column by its header and the user's options."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from pvtml.data.headers import (
+    NOT_MOLAR,
+    SAMPLE,
+    Meaning,
+    canonical_name,
+    parse_header,
+    split_tail,
+    squash,
+    trailing_unit,
+)
+from pvtml.data.numerals import is_blank
+from pvtml.data.options import IGNORE
+from pvtml.data.plan import Column, Plan
+from pvtml.data.units import find_unit, is_unit, unit_name, units_of
+from pvtml.data.wording import flag, quoted
+from pvtml.errors import InputError
+from pvtml.quantities import FLUID, OPEN_HEADERS, QUANTITIES, SAMPLE_ALIASES, TARGETS
+
+
+def find_column_name(text: str, option: str) -> Meaning:
+    """The column that the user means by a canonical name, a target's name or a plain alias."""
+    name = text.strip().lower()
+    if name in QUANTITIES or name in TARGETS:
+        return Meaning(TARGETS[name].column if name in TARGETS else name)
+    if (found := parse_header(text)) and found.name not in OPEN_HEADERS:
+        return found
+    names = found.candidates if found else (*QUANTITIES, FLUID)
+    raise InputError(f"{option}: {text!r} is not one column name. Choose one of: {', '.join(names)}.")
+
+
+def name_columns(plan: Plan, headers: list[str]) -> None:
+    """Give each column the meaning and the unit that the user or its header states."""
+    options = plan.options
+    used = set()
+    for header in headers:
+        column = Column(header)
+        plan.columns.append(column)
+        key = options.key_for(header, options.columns)
+        # "Pb" must not also catch "Pb (bar)" when both are there.
+        if key is not None and (key == header or key not in headers):
+            used.add(key)
+            _name_as_told(plan, column, options.columns[key])
+        elif meaning := parse_header(header):
+            column.name, column.part, column.unit = meaning
+        else:
+            _name_despite_unit(plan, column)
+    _refuse_unmatched(plan, "--column", options.columns.keys() - used)
+    for column in plan.numeric:
+        key = options.key_for(column.header, options.units)
+        if key is not None and (key == column.header or key not in headers):
+            _take_unit(column, options.units[key])
+    _choose_labels(plan)
+
+
+def _name_as_told(plan: Plan, column: Column, name: str) -> None:
+    if name.strip().lower() == IGNORE:
+        plan.set_aside(column, "it is ignored, as asked", tell=False)
+        return
+    column.name, column.part, column.unit = find_column_name(name, flag("--column", column.header, name))
+    column.named_by_user = True
+    if not column.is_numeric or column.unit:
+        return
+    said = parse_header(column.header)
+    column.unit = find_unit(column.quantity, said.unit) if said and said.unit else None
+    column.unit = column.unit or trailing_unit(column.header, column.quantity)
+    tail = split_tail(column.header)[1]
+    unit_is_given = (
+        plan.options.key_for(column.header, plan.options.units) or column.name in plan.options.units
+    )
+    if column.dimension.startswith("mole_") and (other := NOT_MOLAR.search(column.header)):
+        tail = f"{other[0]} %"
+    if column.unit is None and not unit_is_given and (is_unit(tail) or NOT_MOLAR.search(tail)):
+        raise InputError(
+            f"{plan.name}: {quoted(column.header)} is in {tail}, which is not a unit of {column.name}. "
+            f"If the header is wrong, add {flag('--unit', column.header, 'UNIT')}."
+        )
+
+
+def _name_despite_unit(plan: Plan, column: Column) -> None:
+    """A known name with an unknown unit or qualifier is used only if the user gives the unit."""
+    bare, tail = split_tail(column.header)
+    meaning = parse_header(bare) if tail else None
+    if meaning is None or not meaning.candidates:
+        return
+    if plan.options.key_for(column.header, plan.options.units):
+        column.name, column.part = meaning.name, meaning.part
+    else:
+        known = ", ".join(filter(None, units_of(meaning.candidates[0])))
+        why = f"{tail!r} is not a unit that pvtml knows for it{known and f' ({known})'}"
+        plan.set_aside(column, f"{why}; {flag('--unit', bare, 'UNIT')} gives one")
+
+
+def _take_unit(column: Column, spelling: str) -> None:
+    candidates = Meaning(column.name or "").candidates
+    found = next(filter(None, (find_unit(name, spelling) for name in candidates)), None)
+    column.unit, column.unit_from_user = found or unit_name(column.quantity, spelling), True
+
+
+def take_units_by_name(plan: Plan) -> None:
+    """Apply the user's units that are keyed by a column's name, now that every name is settled."""
+    unmatched = set()
+    for key, spelling in plan.options.units.items():
+        if any(plan.options.key_for(column.header, [key]) for column in plan.columns):
+            continue
+        meaning = Meaning(key) if key in QUANTITIES else parse_header(key)
+        columns = plan.named(*meaning.candidates) if meaning else []
+        for column in columns:
+            if not column.unit_from_user:
+                _take_unit(column, spelling)
+        if key in QUANTITIES:
+            unit_name(key, spelling)
+        elif not columns:
+            unmatched.add(key)
+    _refuse_unmatched(plan, "--unit", unmatched)
+
+
+def _refuse_unmatched(plan: Plan, option: str, keys: Iterable[str]) -> None:
+    for key in sorted(keys):
+        if not plan.options.may_be_absent(key):
+            headers = ", ".join(quoted(column.header) for column in plan.columns[:40])
+            raise InputError(f"{option}: {plan.name} has no column {quoted(key)}. It has {headers}.")
+
+
+def _choose_labels(plan: Plan) -> None:
+    """Keep one column of fluids and one of samples."""
+    order = [squash(alias) for alias in SAMPLE_ALIASES]
+
+    def rank(column: Column) -> tuple[bool, bool, int]:
+        key = squash(column.header)
+        return not column.named_by_user, key != column.name, order.index(key) if key in order else 0
+
+    for name in (FLUID, SAMPLE):
+        for other in sorted(plan.named(name), key=rank)[1:]:
+            other.name = None
+            if name == FLUID:
+                other.remark = "another column names the fluid"
+
+
+def set_aside_non_measurements(plan: Plan, frame: pd.DataFrame) -> None:
+    """A column of words, or of ones and blanks, only shares its header with a quantity."""
+    for column in plan.numeric:
+        if column.named_by_user or canonical_name(column.header):
+            continue
+        numbers = column.sample[np.isfinite(column.sample)]
+        if not len(numbers):
+            words = [cell for cell in frame[column.header].dropna().head(100).tolist() if not is_blank(cell)]
+            if len(words) >= 3 and column.dimension != "mole_percent":
+                plan.set_aside(column, f"it holds no numbers, but {str(words[0])[:40]!r} and the like")
+        elif column.name == "psat_psia" and len(frame) >= 3 and np.isin(numbers, (0, 1)).all():
+            plan.set_aside(column, "it holds only 0 or 1, so it marks rows and gives no pressure")

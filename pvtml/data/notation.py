@@ -1,0 +1,65 @@
+"""Decides how each column writes its numbers: the decimal mark, and any unit typed into the cells."""
+
+from collections import Counter
+
+import numpy as np
+
+from pvtml.data.formats.rows import Rows
+from pvtml.data.numerals import Style, Survey, survey, to_number
+from pvtml.data.plan import Column, Plan
+from pvtml.data.unit_choice import is_usual
+from pvtml.data.units import find_unit, system_unit
+from pvtml.data.wording import quoted
+from pvtml.errors import InputError
+
+
+def settle_notation(plan: Plan, rows: Rows) -> None:
+    """Set each numeric column's style, and read its sample."""
+    surveys = {column: survey(rows.frame[column.header]) for column in plan.numeric}
+    for column, found in surveys.items():
+        _take_unit_from_cells(column, found, rows)
+    plan.decimal = plan.options.decimal or _mark_of_file(plan, surveys, rows.delimiter)
+    for column, found in surveys.items():
+        mark = plan.decimal if plan.options.decimal or not found.proofs else found.proofs.most_common(1)[0][0]
+        # Where both marks are in use, 1,234 could be either, and is better left unread.
+        column.style = Style(mark, grouped=len(found.proofs) < 2)
+        column.sample = column.numbers(rows.frame)[0]
+
+
+def _take_unit_from_cells(column: Column, found: Survey, rows: Rows) -> None:
+    units: Counter[str | None] = Counter()
+    for spelling, count in found.units.items():
+        units[find_unit(column.quantity, spelling) if spelling else None] += count
+    if column.unit is None and units:
+        unit, count = units.most_common(1)[0]
+        typed = sum(isinstance(cell, int | float) and cell == cell for cell in rows.frame[column.header])
+        column.unit = unit if count > typed else None
+
+
+def _mark_of_file(plan: Plan, surveys: dict[Column, Survey], delimiter: str | None) -> str:
+    """The mark for columns whose own numbers do not prove one."""
+    proven = {found.proofs.most_common(1)[0][0] for found in surveys.values() if found.proofs}
+    if len(proven) == 1:
+        return proven.pop()
+    doubtful = {
+        column: found.ambiguous for column, found in surveys.items() if found.ambiguous and not found.proofs
+    }
+    if not doubtful:
+        return "," if delimiter == ";" and not proven else "."
+    sensible = [mark for mark in ".," if all(_makes_sense(plan, *each, mark) for each in doubtful.items())]
+    if len(sensible) == 1:
+        return sensible[0]
+    only_dots = not any("," in text for texts in doubtful.values() for text in texts)
+    if not proven and (delimiter == "," or (only_dots and delimiter != ";")):
+        return "."
+    column, (text, *_) = next(iter(doubtful.items()))
+    as_dot, as_comma = (to_number(text, Style(mark)) for mark in ".,")
+    raise InputError(
+        f"{plan.name}: {text} in {quoted(column.header)} could be {as_dot:g} or {as_comma:g}. "
+        "Say which is the decimal mark, with --decimal . or --decimal ,"
+    )
+
+
+def _makes_sense(plan: Plan, column: Column, texts: list[str], mark: str) -> bool:
+    unit = column.unit or system_unit(column.quantity, plan.options.system or "field")
+    return is_usual(np.array([to_number(text, Style(mark)) for text in texts]), column.quantity, unit)

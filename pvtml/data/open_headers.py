@@ -1,0 +1,153 @@
+"""Decides headers such as Rs, Bo and Viscosity, whose meaning depends on the rest of the table."""
+
+import numpy as np
+import pandas as pd
+
+from pvtml.data.headers import parse_header
+from pvtml.data.plan import Column, Plan
+from pvtml.data.units import KINEMATIC
+from pvtml.data.wording import flag, quoted
+from pvtml.quantities import COMPONENTS, FLUID, OPEN_HEADERS
+
+_GAS_IN_OIL = ("rsb_scf_stb", "rs_scf_stb", "Rs", "GOR", "separator_gor_scf_stb", "psat_psia", "c7plus")
+_OIL = ("api", "oil_sg", *_GAS_IN_OIL)
+
+
+def settle_open_headers(plan: Plan, frame: pd.DataFrame) -> None:
+    """Decide the headers that can stand for more than one quantity."""
+    if not plan.has(*COMPONENTS[3:]):
+        for column in plan.named(*COMPONENTS[:3]):
+            column.name, column.remark = f"y_{column.name}", "in the gas, as no hydrocarbons are listed"
+    deciders = {
+        "gravity": _gravity,
+        "density": _density,
+        "GOR": _gas_oil_ratio,
+        "Rs": _gas_oil_ratio,
+        "Bo": _volume_factor,
+        "kinematic viscosity": _viscosity,
+        "viscosity": _viscosity,
+    }
+    curves = _Curves(plan, frame)
+    for header, decide in deciders.items():
+        # Twins are decided together, so that they meet as repeats instead of sharing out the meanings.
+        for column, (name, why) in [(each, decide(plan, each, curves)) for each in plan.named(header)]:
+            if name is None:
+                plan.set_aside(column, why, tell=False)
+            else:
+                column.name, column.remark = name, why
+                if why:
+                    plan.notes.append(
+                        f"{quoted(column.header)} is read as {name}: {why}. --column changes that."
+                    )
+    if not plan.has("gas_sg", "separator_gor_scf_stb"):
+        for column in plan.named("separator_gas_sg"):
+            column.name, column.remark = "gas_sg", "the separator gas stands in for all the surface gas"
+
+
+class _Curves:
+    """Whether the rows follow oils along pressure, and which columns change on the way."""
+
+    def __init__(self, plan: Plan, frame: pd.DataFrame) -> None:
+        self.found = False
+        pressures = plan.named("pressure_psia")
+        if not pressures or not plan.named(*OPEN_HEADERS):
+            return
+        keys = [each.sample for each in plan.named("api", "oil_sg", "temperature_f", "psat_psia")]
+        keys += [pd.factorize(frame[each.header].astype(str))[0].astype(float) for each in plan.named(FLUID)]
+        table = np.nan_to_num(np.column_stack([np.zeros(len(frame)), *keys]), nan=-np.inf)
+        self._oils = np.unique(table, axis=0, return_inverse=True)[1].ravel()
+        self._on_curve = self._changing(pressures[0])
+        self.found = 2 * self._on_curve.sum() > np.isfinite(pressures[0].sample).sum()
+
+    def _changing(self, column: Column) -> np.ndarray:
+        return pd.Series(column.sample).groupby(self._oils).transform("nunique").to_numpy() > 1
+
+    def changes(self, column: Column) -> bool:
+        return self.found and bool((self._changing(column) & self._on_curve).any())
+
+
+_Decision = tuple[str | None, str]
+
+
+def _gravity(plan: Plan, column: Column, curves: _Curves) -> _Decision:
+    if not plan.has("gas_sg") and (plan.aims_at("z") or plan.has("z")) and not plan.has(*_OIL):
+        return "gas_sg", "the table is about a gas"
+    if column.unit == "°API":
+        return "oil_sg", ""
+    return (
+        None,
+        f"it may be the oil's or the gas's; {flag('--column', column.header, 'gas_sg')} or oil_sg says which",
+    )
+
+
+def _density(plan: Plan, column: Column, curves: _Curves) -> _Decision:
+    if any(each.unit == KINEMATIC for each in plan.numeric) and not plan.has("oil_density_g_cc"):
+        return "oil_density_g_cc", "it serves to convert cSt, so it is taken at the row's temperature"
+    if plan.has("api", "oil_sg") or not (plan.target or plan.has(*_OIL) or not plan.has("pressure_psia")):
+        return None, ""
+    if plan.has("pressure_psia") and (not curves.found or curves.changes(column)):
+        return None, "beside a pressure it is taken for the density of live oil, not of stock-tank oil"
+    return "oil_sg", "it is taken for the stock-tank oil's, at 60 °F"
+
+
+def _gas_oil_ratio(plan: Plan, column: Column, curves: _Curves) -> _Decision:
+    if not plan.has("pressure_psia"):
+        return (
+            (None, "another column gives rsb_scf_stb")
+            if _is_certain(plan, "rsb_scf_stb")
+            else ("rsb_scf_stb", "")
+        )
+    if curves.changes(column):
+        if _is_certain(plan, "rs_scf_stb"):
+            return None, "another column gives rs_scf_stb"
+        return "rs_scf_stb", "it changes with the pressure"
+    if plan.has("rsb_scf_stb"):
+        if column.name == "GOR" or plan.has("rs_scf_stb"):
+            return None, "another column gives rsb_scf_stb"
+        return "rs_scf_stb", "another column gives rsb_scf_stb"
+    if curves.found:
+        return "rsb_scf_stb", "it does not change with the pressure"
+    if column.name == "Rs" and not plan.has("rs_scf_stb"):
+        if plan.aims_at("rs"):
+            return "rs_scf_stb", "that is the target"
+        if plan.aims_at("mu_o") and _below_bubble_point(plan):
+            return "rs_scf_stb", "some rows are below their bubble point"
+    return "rsb_scf_stb", "the rows do not follow an oil along pressure"
+
+
+def _is_certain(plan: Plan, name: str) -> bool:
+    """Whether a column has this name by a header that can mean nothing else."""
+    said = (parse_header(column.header) for column in plan.named(name))
+    return name in plan.constants or any(each is None or each.name not in OPEN_HEADERS for each in said)
+
+
+def _below_bubble_point(plan: Plan) -> bool:
+    pairs = zip(plan.named("pressure_psia"), plan.named("psat_psia"), strict=False)
+    return any(p.unit != pb.unit or (p.sample < pb.sample).any() for p, pb in pairs)
+
+
+def _volume_factor(plan: Plan, column: Column, curves: _Curves) -> _Decision:
+    if plan.has("bob_rb_stb"):
+        return None, "another column gives bob_rb_stb"
+    if not plan.has("pressure_psia"):
+        return "bob_rb_stb", ""
+    if curves.changes(column) or plan.has("rs_scf_stb") or plan.aims_at("rs", "mu_o"):
+        return None, "it is taken to be at the row's pressure, not at the bubble point"
+    return "bob_rb_stb", "it is taken to be at the bubble point, not at the row's pressure"
+
+
+def _viscosity(plan: Plan, column: Column, curves: _Curves) -> _Decision:
+    wanted = plan.target.column if plan.target and plan.aims_at("mu_od", "mu_ob", "mu_o") else None
+    if curves.changes(column):
+        choice = "mu_o_cp", "it changes with the pressure"
+    elif wanted and not plan.has(wanted):
+        return wanted, "that is the target" if wanted == "mu_od_cp" and plan.has(*_GAS_IN_OIL) else ""
+    elif not plan.has(*_OIL):
+        return None, ""
+    elif plan.has("pressure_psia"):
+        choice = "mu_o_cp", "the table gives a pressure"
+    elif plan.has(*_GAS_IN_OIL) and column.unit != KINEMATIC:
+        choice = "mu_ob_cp", "the table is about live oil and gives no pressure"
+    else:
+        choice = "mu_od_cp", "nothing in the table points to dissolved gas"
+    return (None, f"another column gives {choice[0]}") if plan.has(choice[0]) else choice

@@ -1,0 +1,123 @@
+"""The decisions about a file's columns. They are taken once and hold for all of its rows."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvtml.data.numerals import Style, is_blank, is_trace, parse_numbers
+from pvtml.data.options import ReadOptions
+from pvtml.data.table import ColumnReading
+from pvtml.data.units import find_unit, units_of
+from pvtml.data.wording import quoted
+from pvtml.errors import InputError
+from pvtml.method import Array, Mask
+from pvtml.quantities import FLUID, OPEN_HEADERS, QUANTITIES, Target
+
+# Columns from which a target's inputs can be derived.
+_SOURCES = {
+    "api": ("oil_sg", "oil_density_g_cc"),
+    "rsb_scf_stb": ("separator_gor_scf_stb", "separator_pressure_psia", "separator_temperature_f"),
+    "gas_sg": ("separator_gas_sg",),
+}
+
+
+@dataclass(eq=False)
+class Column:
+    """One of the user's columns. `name` is a quantity, an open header, FLUID, SAMPLE or None.
+
+    `sample` holds the numbers of the first rows, as the user wrote them.
+    """
+
+    header: str
+    name: str | None = None
+    part: str = ""
+    unit: str | None = None
+    named_by_user: bool = False
+    unit_from_user: bool = False
+    assumed: bool = False
+    remark: str = ""
+    style: Style = field(default_factory=Style)
+    sample: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.name in QUANTITIES or self.name in OPEN_HEADERS
+
+    @property
+    def quantity(self) -> str:
+        """The quantity, or the likeliest one while the header is still open."""
+        return OPEN_HEADERS[self.name][1][0] if self.name in OPEN_HEADERS else self.name or ""
+
+    @property
+    def dimension(self) -> str:
+        return QUANTITIES[self.quantity].dimension
+
+    @property
+    def stated(self) -> Array:
+        """The sample without blanks, and without the zeros and -999s that often stand for them."""
+        return self.sample[np.isfinite(self.sample) & (self.sample != 0) & (self.sample > -999)]
+
+    def numbers(self, frame: pd.DataFrame) -> tuple[Array, Mask]:
+        """This column's numbers in the user's unit, and which of its cells are unreadable."""
+        is_share = self.dimension in ("mole_percent", "mole_fraction")
+
+        def fits(unit: str) -> bool:
+            return self.unit is not None and find_unit(self.quantity, unit) == self.unit
+
+        def blank(text: Any) -> bool:
+            return is_blank(text) or (is_share and is_trace(text))
+
+        return parse_numbers(frame[self.header], self.style, fits, blank)
+
+    def reading(self) -> ColumnReading:
+        if self.name not in QUANTITIES:
+            return ColumnReading(self.header, FLUID if self.name == FLUID else None, remark=self.remark)
+        unit = self.unit or units_of(self.quantity)[0]
+        return ColumnReading(self.header, self.name, unit, self.assumed, self.remark, self.part)
+
+
+@dataclass(eq=False)
+class Plan:
+    """`constants` are in canonical units, and `label` is a fluid name given for all rows."""
+
+    name: str
+    options: ReadOptions
+    target: Target | None
+    columns: list[Column] = field(default_factory=list)
+    constants: dict[str, float] = field(default_factory=dict)
+    label: str | None = None
+    decimal: str = "."
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def numeric(self) -> list[Column]:
+        return [column for column in self.columns if column.is_numeric]
+
+    def named(self, *names: str) -> list[Column]:
+        return [column for column in self.columns if column.name in names]
+
+    def has(self, *names: str) -> bool:
+        return bool(self.named(*names)) or any(name in self.constants for name in names)
+
+    def aims_at(self, *targets: str) -> bool:
+        return self.target is not None and self.target.name in targets
+
+    def set_aside(self, column: Column, why: str, *, tell: bool = True) -> None:
+        """Carry a column without using it."""
+        column.name, column.part, column.assumed, column.remark = None, "", False, why
+        if tell:
+            self.notes.append(f"{quoted(column.header)} is not used: {why}.")
+
+    def refuse(self, columns: list[Column], why: str, remedy: str) -> None:
+        """Stop, unless the target has no use for these columns: then they are only set aside."""
+        if self.target is not None:
+            needed = {self.target.column, *self.target.inputs}
+            needed |= {source for name in needed for source in _SOURCES.get(name, ())}
+            if not needed & {column.quantity for column in columns}:
+                for column in columns:
+                    self.set_aside(column, why, tell=False)
+                self.notes.append(f"Not used: {why}. {remedy}")
+                return
+        raise InputError(f"{self.name}: {why}. {remedy}")

@@ -1,0 +1,213 @@
+"""Decides the unit of each column, and refuses one that the values contradict."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from pvtml.data.headers import canonical_name, says_density, squash
+from pvtml.data.plan import Column, Plan
+from pvtml.data.units import KINEMATIC, find_unit, is_metric, system_unit, to_canonical, units_of
+from pvtml.data.wording import flag, quoted
+from pvtml.method import Array
+from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES
+
+_BY_SYSTEM = ("pressure", "temperature", "gor")
+_ANY_OIL_G_CC = 0.9
+_MOST = 0.8
+_GRAVITY_OF = {"y_n2": 0.9672, "y_co2": 1.5195, "y_h2s": 1.1767}
+_METHANE_SG = 0.5539
+
+
+def _converted(values: Array, name: str, unit: str) -> Array:
+    return to_canonical(values, name, unit, density_g_cc=_ANY_OIL_G_CC)
+
+
+def _middle(values: Array) -> float:
+    """A median that is one of the values."""
+    return float(np.sort(values)[len(values) // 2])
+
+
+def is_usual(values: Array, name: str, unit: str) -> bool:
+    """Whether a real column could have these values, if they are in this unit."""
+    quantity = QUANTITIES[name]
+    if not len(values):
+        return True
+    if find_unit(name, unit) is None and unit:
+        return False
+    low, high = quantity.usual or (quantity.low, quantity.high)
+    return bool(low <= _converted(np.array(_middle(values)), name, unit) <= high)
+
+
+def _fitting_units(column: Column) -> list[str]:
+    units = [unit for unit in units_of(column.quantity) if not unit.endswith("g") and unit != KINEMATIC]
+    return [unit for unit in units if is_usual(column.stated, column.quantity, unit)]
+
+
+def settle_units(plan: Plan) -> None:
+    _composition_unit(plan)
+    _impurity_unit(plan)
+    stated = [column for column in plan.numeric if column.unit and column.dimension in _BY_SYSTEM]
+    for column in plan.numeric:
+        if column.unit is None:
+            _assume(plan, column, stated)
+        elif column.unit == "psia" and not column.unit_from_user and squash(column.header).endswith("psi"):
+            column.remark = "psi is taken as absolute"
+        if column.name == "oil_sg" and column.unit == "°API":
+            column.name = "api"
+    _set_aside_repeats(plan)
+    for column in plan.numeric:
+        if column.unit == KINEMATIC and not has_density(plan, column.quantity):
+            plan.refuse(
+                [column],
+                f"{quoted(column.header)} is in cSt, and there is no density to convert it with",
+                "Add a column of densities at the same temperature, or use --set oil_density_g_cc=VALUE.",
+            )
+        elif not column.part or column.dimension == "oil_gravity":
+            _check(plan, column)
+    if assumed := [f"{c.unit} for {quoted(c.header)}" for c in plan.numeric if c.assumed and not c.part]:
+        plan.notes.append(f"Assumed {', '.join(assumed)}. If that is wrong, use --unit or --units.")
+
+
+def has_density(plan: Plan, viscosity: str) -> bool:
+    """Whether a viscosity in cSt can be converted. That of a dead oil can, from its API gravity."""
+    if viscosity != "mu_ref_cp" and plan.has("oil_density_g_cc"):
+        return True
+    temperature = {"mu_od_cp": "temperature_f", "mu_ref_cp": "temperature_ref_f"}.get(viscosity, "")
+    return plan.has("api", "oil_sg") and plan.has(temperature)
+
+
+def _assume(plan: Plan, column: Column, stated: list[Column]) -> None:
+    name, dimension, system = column.quantity, column.dimension, plan.options.system
+    column.unit = system_unit(name, system or "field")
+    if dimension == "density" or (dimension == "oil_gravity" and says_density(column.header)):
+        # The units of density lie so far apart that the values name theirs.
+        column.unit = next((unit for unit in _fitting_units(column) if "/" in unit), "g/cm³")
+        column.assumed = True
+    elif system is not None:
+        # Metric laboratories use bar, kPa and MPa alike.
+        column.assumed = system == "metric" and dimension == "pressure"
+    elif dimension in _BY_SYSTEM:
+        column.assumed = True
+        alike = {
+            each.unit for each in stated if each.dimension == dimension and "separator" not in each.quantity
+        }
+        if len(alike) == 1:
+            column.unit = alike.pop()
+        elif stated and all(is_metric(each.unit or "") for each in stated) and len(column.stated):
+            _assume_among_metric(plan, column, stated[0])
+    else:
+        column.assumed = dimension == "viscosity"
+
+
+def _assume_among_metric(plan: Plan, column: Column, metric: Column) -> None:
+    fitting = _fitting_units(column)
+    if len(fitting) == 1:
+        column.unit = fitting[0]
+        return
+    plan.refuse(
+        [column],
+        f"{quoted(column.header)} has no unit, and as {quoted(metric.header)} is in {metric.unit} "
+        f"it need not be in {column.unit}",
+        f"Use --units metric or --units field, or {flag('--unit', column.header, 'UNIT')}.",
+    )
+
+
+def _composition_unit(plan: Plan) -> None:
+    """Percent or fractions: one answer for all components, which their sum gives."""
+    columns = [column for column in plan.named(*COMPONENTS) if column.unit in (None, "mol %")]
+    if not columns:
+        return
+    shares = np.nan_to_num(np.column_stack([column.sample for column in columns]), nan=0).clip(-1e6, 1e6)
+    shares = shares[shares.any(axis=1)]
+    in_fractions = len(shares) > 0 and _middle(shares.max(axis=1)) <= 1
+    complete = len(shares) > 0 and len(columns) > 4 and _middle(shares.sum(axis=1)) > 0.9
+    others = {column.unit for column in plan.named(*COMPONENTS)} - {None, "mol %", "ppm"}
+    for column in columns:
+        if column.unit is None:
+            column.unit = "mole fraction" if in_fractions and (complete or others) else "mol %"
+            column.assumed = not complete and not canonical_name(column.header)
+        elif in_fractions and complete:
+            if column.unit_from_user:
+                plan.refuse(columns, "the components sum to 1, not to 100 mol %", "Leave out their --unit.")
+                return
+            # A spreadsheet stores a cell that it shows as 36 % as 0.36.
+            column.unit = "mole fraction"
+    if in_fractions and complete:
+        plan.notes.append("The components sum to 1, so they are read as mole fractions.")
+
+
+def _impurity_unit(plan: Plan) -> None:
+    """Fractions, unless that leaves no room for the rest of the gas or makes it lighter than methane."""
+    columns = [column for column in plan.named(*GAS_IMPURITIES) if column.unit is None]
+    if columns:
+        shares = {column.quantity: np.nan_to_num(column.sample).clip(0, 1e6) for column in columns}
+        total = np.sum(list(shares.values()), axis=0)
+        lightest = _METHANE_SG + sum((_GRAVITY_OF[name] - _METHANE_SG) * y for name, y in shares.items())
+        impossible = total > 1
+        for gravity in plan.named("gas_sg"):
+            impossible |= (gravity.sample > _METHANE_SG) & (gravity.sample < lightest - 0.02)
+        unit = "mol %" if impossible.sum() > 0.1 * (total > 0).sum() else "mole fraction"
+        for column in columns:
+            column.unit, column.assumed = unit, True
+    for column in plan.named(*GAS_IMPURITIES):
+        if column.unit == "mol %" and not column.assumed and 0 < column.stated.max(initial=0) <= 1:
+            column.remark = "all below 1 %; if the cells are formatted as percent, they are mole fractions"
+
+
+def _set_aside_repeats(plan: Plan) -> None:
+    """Of columns that give one quantity, keep the fullest if they agree. Otherwise the user chooses."""
+    twins = defaultdict(list)
+    for column in plan.numeric:
+        twins[column.name, column.part].append(column)
+    for (name, _), columns in twins.items():
+        ours = [column for column in columns if column.named_by_user]
+        ours = ours or [column for column in columns if canonical_name(column.header)]
+        first = ours[0] if len(ours) == 1 else max(columns, key=lambda each: np.isfinite(each.sample).sum())
+        others = [column for column in columns if column is not first]
+        if len(ours) != 1 and (rivals := [column for column in others if not _agree(first, column)]):
+            pair = f"{quoted(first.header)} and {quoted(rivals[0].header)}"
+            remedy = f"Leave one out with {flag('--column', rivals[0].header, 'ignore')}, or rename it."
+            plan.refuse(columns, f"{pair} both look like {name}, but they differ", remedy)
+            continue
+        for column in others:
+            tell = not first.named_by_user and not _agree(first, column)
+            plan.set_aside(column, f"{quoted(first.header)} gives {name}", tell=tell)
+
+
+def _agree(first: Column, other: Column) -> bool:
+    mine, theirs = (_converted(each.sample, each.quantity, each.unit or "") for each in (first, other))
+    # One of them is often the other, converted and rounded.
+    slack = {"pressure": 2.0, "temperature": 1.0}.get(first.dimension, 0.0)
+    return bool(np.isclose(mine, theirs, rtol=0.005, atol=slack)[np.isfinite(theirs)].all())
+
+
+def _check(plan: Plan, column: Column) -> None:
+    values, quantity, unit = column.stated, QUANTITIES[column.quantity], column.unit or ""
+    if is_usual(values, quantity.name, unit):
+        return
+    better = [each for each in _fitting_units(column) if each != unit]
+    converted = _converted(values, quantity.name, unit)
+    # An API gravity of 0.85 is possible, but a column of them is specific gravities.
+    low = quantity.usual[0] if quantity.name == "api" and quantity.usual else quantity.low
+    impossible = np.mean(~((converted >= low) & (converted <= quantity.high))) > _MOST
+    # A few bad rows under our own header are bad rows, which get a status each.
+    enough = 10 if not better else 3 if canonical_name(column.header) else 1
+    why = f"{quoted(column.header)} holds values around {_middle(values):g}"
+    options = " or ".join(flag("--unit", column.header, each.lstrip("°")) for each in better[:3])
+    remedy = f"Give its unit, such as {options}" if better else "Check the column"
+    if impossible and len(values) >= enough:
+        why += f", which cannot be {quantity.name}{unit and f' in {unit}'}"
+        ignore = flag("--column", column.header, "ignore")
+        plan.refuse([column], why, f"{remedy}, or leave it out with {ignore}.")
+    elif column.assumed and better:
+        if column.dimension in _BY_SYSTEM and not plan.options.system:
+            remedy += ", or use --units metric"
+        remedy += f". If it is in {unit}, use {flag('--unit', column.header, unit.lstrip('°'))}."
+        plan.refuse([column], f"{why}, which is unusual in {unit}", remedy)
+    elif better and len(values) >= 5 and not column.unit_from_user and _is_reservoir_value(plan, column):
+        plan.notes.append(f"{why}, which is unusual in {unit}. If they are in {better[0]}, use --unit.")
+
+
+def _is_reservoir_value(plan: Plan, column: Column) -> bool:
+    """A test may be run at any temperature or pressure, but reservoirs keep to a range."""
+    return column.name in ("psat_psia", "temperature_f") and plan.has("psat_psia", "rsb_scf_stb", "c7plus")
