@@ -1,0 +1,67 @@
+"""A property over a span of pressure, made monotonic where its method is not."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pvtml.method import Array
+
+_SAMPLES = 257
+
+
+class Curve:
+    """The method's own values if they are finite and strictly monotonic, else the closest line that is.
+
+    The test uses pressures of its own, so a value does not depend on the rows that a table asks for.
+    `first` and `last` are values that the curve must have at its ends.
+    """
+
+    def __init__(
+        self,
+        method: Callable[[Array], Array],
+        span: tuple[float, float],
+        *,
+        rising: bool,
+        first: float | None = None,
+        last: float | None = None,
+    ) -> None:
+        self._method, self._span, self._ends = method, span, (first, last)
+        self._knots: tuple[Array, Array] | None = None
+        # Closer together at the low end, where the curves bend most.
+        pressures = np.interp(np.linspace(0, 1, _SAMPLES) ** 2, (0, 1), span)
+        values = self(pressures)
+        known, sign = np.isfinite(values), 1 if rising else -1
+        self.has_gaps = not known.all()
+        self.largest_change = 0.0
+        """The most that a value was moved, as a share of the largest value."""
+        if self.has_gaps or (sign * np.diff(values) <= 0).any():
+            at, levels = _rising_knots(pressures[known], sign * values[known], last is not None)
+            self._knots = at, sign * levels
+            self.largest_change = float(np.nanmax(np.abs(self(pressures) - values)) / np.nanmax(values))
+
+    def __call__(self, pressures: Array) -> Array:
+        """Beyond its span, the curve keeps the value of the nearer end."""
+        inside = np.clip(pressures, *self._span)
+        if self._knots:
+            return np.interp(inside, *self._knots)
+        values = self._method(inside)
+        for end, value in zip(self._span, self._ends, strict=True):
+            if value is not None:
+                values = np.where(inside == end, value, values)
+        return values
+
+
+def _rising_knots(pressures: Array, values: Array, keep_last: bool) -> tuple[Array, Array]:
+    """The least-squares rising fit, with each level stretch reduced to its middle."""
+    from scipy.optimize import isotonic_regression
+
+    fitted = isotonic_regression(values, weights=np.gradient(pressures)).x
+    fitted = np.clip(fitted, values[0], values[-1] if keep_last else np.inf)
+    fitted[0] = values[0]
+    if keep_last:
+        fitted[-1] = values[-1]
+    starts = np.flatnonzero(np.diff(fitted, prepend=-np.inf) != 0)
+    stops = np.append(starts[1:], len(fitted)) - 1
+    at = (pressures[starts] + pressures[stops]) / 2
+    at[0], at[-1] = pressures[0], pressures[-1]
+    return at, fitted[starts]

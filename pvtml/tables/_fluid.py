@@ -1,0 +1,164 @@
+"""One fluid as the user describes it, the method for each of its properties, and what was assumed."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from pvtml.correlations.gas._volume import STANDARD_PSIA
+from pvtml.data.checks.limits import input_problems
+from pvtml.data.units import system_unit
+from pvtml.errors import InputError
+from pvtml.method import Array, PublishedMethod
+from pvtml.models.base import Learned
+from pvtml.models.model import ZERO_IF_ABSENT, Model, Prediction
+from pvtml.quantities import FIELD, FLUID, QUANTITIES, TARGETS
+from pvtml.tables._columns import shown
+from pvtml.tables._curve import Curve
+
+ATMOSPHERE = STANDARD_PSIA
+SALINITY = "salinity_wt_pct"
+_SALTIEST = 30
+_CHANGE_WITH_PRESSURE = ("pressure_psia", "rs_scf_stb", "mu_o_cp", "z")
+
+
+class Fluid:
+    """`known` holds measurements, and estimates as they are made, under canonical names."""
+
+    def __init__(
+        self, description: Any, models: Iterable[Model], methods: Mapping[str, str] | None, system: str
+    ) -> None:
+        system_unit("pressure_psia", system)
+        self.system = system
+        self.notes: list[str] = []
+        self.known = self._checked(description)
+        if SALINITY not in self.known:
+            self.note("No salinity was given, so the water is fresh.")
+        self.salinity = self.known.pop(SALINITY, 0.0)
+        self.measured = frozenset(self.known)
+        self.chosen: dict[str, Model] = {}
+        published = [Model.published(target, method_id) for target, method_id in (methods or {}).items()]
+        for model in (*([models] if isinstance(models, Model) else models), *published):
+            self._choose(model)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def show(self, value: float, quantity: str = "pressure_psia") -> str:
+        return shown(value, quantity, self.system)
+
+    def _checked(self, description: Any) -> dict[str, float]:
+        if not hasattr(description, "items"):
+            raise InputError("Describe the fluid as a mapping, such as {'api': 35, 'gas_sg': 0.8, ...}.")
+        known = {}
+        for name, given in description.items():
+            if name == FLUID or given is None:
+                continue
+            if name not in QUANTITIES and name != SALINITY:
+                names = [*QUANTITIES, SALINITY]
+                near = [each for each in names if each.startswith(f"{name}_")] or get_close_matches(
+                    str(name), names
+                )
+                raise InputError(
+                    f"The fluid has no property {name!r}. Choose from: {', '.join(near or names)}."
+                )
+            try:
+                value = float(given)
+            except (TypeError, ValueError):
+                raise InputError(f"{name} must be one number. A table describes one fluid.") from None
+            if name in _CHANGE_WITH_PRESSURE:
+                self.note(f"{name} was ignored: the table works it out at each pressure.")
+            elif not math.isnan(value):
+                known[name] = self._within_limits(name, value)
+        if lacking := [name for name in FIELD if name not in known]:
+            raise InputError(f"The fluid lacks {', '.join(lacking)}. A table needs {', '.join(FIELD)}.")
+        for problem in input_problems({name: np.array([value]) for name, value in known.items()}, known):
+            raise InputError(f"This fluid cannot exist: {problem}. Check the values and their units.")
+        return known
+
+    def _within_limits(self, name: str, value: float) -> float:
+        if name == SALINITY:
+            if not 0 <= value <= _SALTIEST:
+                raise InputError(
+                    f"A salinity of {value:g} is impossible. Give weight percent of NaCl, "
+                    f"from 0 to {_SALTIEST}: 10,000 ppm is 1."
+                )
+        elif not (quantity := QUANTITIES[name]).low <= value <= quantity.high:
+            raise InputError(
+                f"{quantity.label} cannot be {self.show(value, name)}. Give a value from "
+                f"{self.show(quantity.low, name)} to {self.show(quantity.high, name)}."
+            )
+        return value
+
+    def _choose(self, model: Model) -> None:
+        if not isinstance(model, Model):
+            raise InputError(f"{model!r} is not a model. Load it with pvtml.load first.")
+        if model.target in self.chosen:
+            both = f"{self.chosen[model.target].method.id} and {model.method.id}"
+            raise InputError(f"Both {both} are given for {model.target}. Keep one of them.")
+        self.chosen[model.target] = model
+        if isinstance(model.method, PublishedMethod) and model.method.caution:
+            self.note(f"{model.method.id} is not recommended for {model.target}: {model.method.caution}.")
+
+    def model(self, target: str) -> Model:
+        """The user's choice, else the recommended method."""
+        return self.chosen.get(target) or Model.published(target, available=[*self.known, "pressure_psia"])
+
+    def predict(self, model: Model, **varying: Array) -> Prediction:
+        """The model's answer for this fluid, with some columns given row by row."""
+        rows = len(next(iter(varying.values()))) if varying else 1
+        columns = {name: np.full(rows, value) for name, value in self.known.items()} | varying
+        if lacking := [name for name in model.inputs if name not in columns and name not in ZERO_IF_ABSENT]:
+            raise InputError(
+                f"{model.method.id} needs {', '.join(lacking)} to predict {model.target}. "
+                f"Add that to the fluid, as in --set {lacking[0]}=VALUE."
+            )
+        return model.predict_columns(columns)
+
+    def answer(self, model: Model, **at: float) -> Prediction:
+        """A prediction that the table cannot do without."""
+        prediction = self.predict(model, **{name: np.array([value]) for name, value in at.items()})
+        if not np.isfinite(prediction.value[0]):
+            where = f" at {self.show(at['pressure_psia'])}" if at else ""
+            raise InputError(
+                f"{model.method.id} gives no {model.target}{where}: {prediction.status()[0]}. "
+                f"Check the inputs, or choose another method with --method {model.target}=ID."
+            )
+        return prediction
+
+    def settle(self, target: str, *, always: bool = False) -> float | None:
+        """One value: measured, else from the chosen model, else if `always` from the recommended one."""
+        column, label = TARGETS[target].column, TARGETS[target].quantity.label
+        if column in self.measured:
+            unused = f", so {self.chosen[target].method.id} is not used" if target in self.chosen else ""
+            self.note(f"{label}: {self.show(self.known[column], column)}, measured{unused}.")
+        elif always or target in self.chosen:
+            model = self.model(target)
+            found = self.answer(model)
+            self.known[column] = float(found.value[0])
+            text = f"{label}: {self.show(self.known[column], column)}, by {named(model)}"
+            if np.isfinite(found.lo[0]):
+                ends = f"{self.show(found.lo[0], column)} to {self.show(found.hi[0], column)}"
+                text += f" ({100 * found.level:g} % interval {ends})"
+            self.note(". ".join([text, *(f"Note that {flag}" for flag in found.flags)]) + ".")
+        return self.known.get(column)
+
+    def curve(
+        self, label: str, method: Callable[[Array], Array], span: tuple[float, float], **shape: Any
+    ) -> Curve:
+        curve = Curve(method, span, **shape)
+        if curve.has_gaps:
+            self.note(f"{label} was interpolated across pressures where its method has no answer.")
+        if curve.largest_change > 1e-4:
+            self.note(
+                f"{label} was made monotonic, which moved it by up to {100 * curve.largest_change:.2g} %."
+            )
+        return curve
+
+
+def named(model: Model) -> str:
+    trained = isinstance(model.method, Learned) or model.ranges
+    return f"the trained model {model.method.id}" if trained else model.method.id
