@@ -1,0 +1,107 @@
+"""An SQLite store, read without importing MLflow, and repaired after a move."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from pvtml.errors import StoreError
+from pvtml.tracking.stored import CHAMPION, OWNER, OWNER_TAG, SUMMARY_TAG, ModelVersion
+
+# The folder beside the database. Its name marks the addresses that move with the store.
+ARTIFACTS = "pvtml-artifacts"
+_BUSY_SECONDS, _LOCK_SECONDS = 20, 300
+_ADDRESSES = (
+    ("experiments", "artifact_location"),
+    ("runs", "artifact_uri"),
+    ("logged_models", "artifact_location"),
+    ("model_versions", "source"),
+    ("model_versions", "storage_location"),
+)
+
+
+def connect(database: Path) -> "closing[sqlite3.Connection]":
+    return closing(sqlite3.connect(database, timeout=_BUSY_SECONDS))
+
+
+def artifact_root(database: Path) -> str:
+    return database.with_name(ARTIFACTS).as_uri()
+
+
+def exists(database: Path) -> bool:
+    """An empty file is what an interrupted creation leaves."""
+    return database.exists() and bool(_select(database, "SELECT 1 FROM sqlite_master LIMIT 1"))
+
+
+@contextmanager
+def locked(database: Path) -> Iterator[None]:
+    """One writer at a time, which may lock again. The system frees the lock of a process that is killed."""
+    from filelock import FileLock, Timeout
+
+    database.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        held = FileLock(f"{database}.lock", is_singleton=True).acquire(timeout=_LOCK_SECONDS)
+    except Timeout:
+        raise StoreError(f"Another pvtml is still writing to {database}. Wait for it, or stop it.") from None
+    with held:
+        yield
+
+
+def champions(database: Path) -> dict[str, int]:
+    query = """
+        SELECT name, version FROM registered_model_aliases JOIN registered_model_tags USING (name)
+        WHERE alias = ? AND key = ? AND value = ? ORDER BY name"""
+    return dict(_select(database, query, CHAMPION, OWNER_TAG, OWNER))
+
+
+def versions(database: Path, name: str | None) -> list[ModelVersion]:
+    query = """
+        SELECT v.name, v.version, a.alias IS NOT NULL, v.creation_time, v.run_id, t.value
+        FROM model_versions v
+        JOIN model_version_tags t ON t.name = v.name AND t.version = v.version AND t.key = ?
+        JOIN registered_model_tags o ON o.name = v.name AND o.key = ? AND o.value = ?
+        LEFT JOIN registered_model_aliases a ON a.name = v.name AND a.version = v.version AND a.alias = ?
+        WHERE v.current_stage != 'Deleted_Internal' AND v.name = coalesce(?, v.name)
+        ORDER BY v.name, v.version"""
+    rows = _select(database, query, SUMMARY_TAG, OWNER_TAG, OWNER, CHAMPION, name)
+    return [ModelVersion.of(name, number, bool(champion), *rest) for name, number, champion, *rest in rows]
+
+
+def run_folder(database: Path, run_id: str) -> Path | None:
+    """Where a run's files are now, if they are of those kept beside the database."""
+    for (address,) in _select(database, "SELECT artifact_uri FROM runs WHERE run_uuid = ?", run_id):
+        if parts := _split(address):
+            return database.with_name(ARTIFACTS) / parts[1]
+    return None
+
+
+def former_roots(database: Path) -> set[str]:
+    """The places from which the store was moved or copied, and at which it still points."""
+    addresses = _select(database, "SELECT artifact_location FROM experiments")
+    return {parts[0] for (address,) in addresses if (parts := _split(address))} - {artifact_root(database)}
+
+
+def follow_move(database: Path) -> None:
+    """MLflow keeps absolute addresses. Point them at the present folder, in one transaction."""
+    with connect(database) as connection, connection:
+        for former in former_roots(database):
+            for table, column in _ADDRESSES:
+                if any(row[1] == column for row in connection.execute(f"PRAGMA table_info({table})")):
+                    connection.execute(
+                        f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                        f"WHERE substr({column}, 1, length(:old)) = :old",
+                        {"old": f"{former}/", "new": f"{artifact_root(database)}/"},
+                    )
+
+
+def _split(address: str | None) -> tuple[str, str] | None:
+    head, found, rest = (address or "").rpartition(f"/{ARTIFACTS}/")
+    return (f"{head}/{ARTIFACTS}", rest) if found and head.startswith("file:") else None
+
+
+def _select(database: Path, query: str, *values: Any) -> list[Any]:
+    with connect(database) as connection:
+        # Unlike a read-only connection, this can still roll back the journal of a killed writer.
+        connection.execute("PRAGMA query_only = ON")
+        return connection.execute(query, values).fetchall()

@@ -1,0 +1,92 @@
+"""What pvtml writes about a registered model. Users' stores hold these names, so they never change."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from pvtml._json import plain
+
+if TYPE_CHECKING:
+    from pvtml.models.model import Model
+
+CHAMPION = "champion"
+MODEL_FILE = "model.pvtml"
+# Tags of a registered name: that it is pvtml's, and its former champions, the latest last.
+OWNER_TAG, OWNER = "pvtml.owner", "pvtml"
+HISTORY_TAG = "pvtml.former_champions"
+# The tag of a version: JSON that describes it, so that a list needs no model file.
+SUMMARY_TAG = "pvtml.summary"
+_FROM_METADATA = ("aare", "best_published", "best_published_aare", "data", "rows", "fluids")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelVersion:
+    """A registered version. `aare` is out of fold, in percent, and None for a model never scored."""
+
+    name: str
+    version: int
+    champion: bool
+    target: str
+    method: str
+    aare: float | None
+    best_published: str | None
+    best_published_aare: float | None
+    inputs: tuple[str, ...]
+    optional_inputs: tuple[str, ...]
+    data: str | None
+    rows: int | None
+    fluids: int | None
+    created: str
+    run_id: str
+    sha256: str
+
+    def __str__(self) -> str:
+        return f"{self.name}@{self.version}"
+
+    @classmethod
+    def of(cls, name: str, version: int, champion: bool, created_ms: int, run_id: str, summary: str) -> Self:
+        told = json.loads(summary)
+        return cls(
+            name=name,
+            version=version,
+            champion=champion,
+            inputs=tuple(told["inputs"]),
+            optional_inputs=tuple(told["optional_inputs"]),
+            created=datetime.fromtimestamp(created_ms / 1000, UTC).isoformat(timespec="seconds"),
+            run_id=run_id,
+            **{key: told[key] for key in ("target", "method", "sha256", *_FROM_METADATA)},
+        )
+
+    def as_champion(self) -> Self:
+        return replace(self, champion=True)
+
+    def conflict_with(self, champion: "ModelVersion") -> str:
+        """Why the clients of `champion` could not call this version, or "" if they could."""
+        if self.target != champion.target:
+            return (
+                f"it predicts {self.target}, and the champion, version {champion.version}, {champion.target}"
+            )
+        if more := [name for name in self.inputs if name not in champion.inputs]:
+            return f"it needs {', '.join(more)}, which the champion, version {champion.version}, does not"
+        return ""
+
+
+def version_tags(model: "Model", file: Path) -> dict[str, str]:
+    summary = {
+        "target": model.target,
+        "method": model.method.id,
+        "inputs": model.inputs,
+        "optional_inputs": model.optional_inputs,
+        "sha256": digest(file),
+        **{key: model.metadata.get(key) for key in _FROM_METADATA},
+    }
+    # The plain tags are for people who look or search in MLflow.
+    shown = {key: str(summary[key]) for key in ("target", "method", "aare") if summary[key] is not None}
+    return shown | {SUMMARY_TAG: json.dumps(plain(summary))}
+
+
+def digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
