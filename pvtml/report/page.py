@@ -1,15 +1,72 @@
 """Puts the report together."""
 
+import base64
+import hashlib
 import os
+from datetime import datetime
+from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pvtml._files import atomic_path
+from pvtml.data.checks.findings import list_rows
 from pvtml.evaluation.results import Comparison
+from pvtml.models.loss import METRICS
+from pvtml.quantities import QUANTITIES, TARGETS
+from pvtml.report import display, tables
+from pvtml.report.figures import figure_data
+from pvtml.report.reproduce import command_line, data_set_of
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {
+    "fixed": display.fixed,
+    "significant": display.significant,
+    "p_value": display.p_value,
+    "counted": display.counted,
+    "parameter": display.parameter,
+    "rows": list_rows,
+}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
 def write_report(result: Comparison, path: str | os.PathLike[str]) -> None:
     """Write the report of a comparison to `path`."""
-    templates = Environment(loader=PackageLoader("pvtml.report"), autoescape=True, undefined=StrictUndefined)
+    style, script = _static("report.css"), _static("charts.js") + _static("report.js")
+    units = display.Units(result.rows.table)
+    page = _TEMPLATES.get_template("report.html").render(
+        result=result,
+        quantity=TARGETS[result.target].quantity,
+        quantities=QUANTITIES,
+        metric=METRICS[result.settings.metric],
+        units=units,
+        board=tables.Leaderboard(result),
+        worst=tables.worst_rows(result, units),
+        unanswered=tables.unanswered_rows(result),
+        figures=figure_data(result, units),
+        command=command_line(result),
+        data_set=data_set_of(result),
+        written=datetime.now().astimezone(),
+        style=style,
+        script=script,
+        policy=(
+            f"default-src 'none'; script-src {_hashed(script)}; style-src {_hashed(style)}; "
+            "img-src blob: data:; base-uri 'none'; form-action 'none'"
+        ),
+    )
     with atomic_path(path) as scratch:
-        scratch.write_text(templates.get_template("report.html").render(result=result), encoding="utf-8")
+        # A file's name can hold bytes that are no text.
+        scratch.write_bytes(page.encode("utf-8", "replace"))
+
+
+def _static(name: str) -> str:
+    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+def _hashed(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,63 @@
+"""What someone else needs to run a comparison again."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+from pvtml.data.catalogue import Dataset, find_dataset, is_dataset
+from pvtml.data.table import LabTable
+from pvtml.evaluation.results import Comparison
+from pvtml.evaluation.settings import Settings
+
+_UNNAMED = ("The table", "Standard input")
+
+
+def command_line(result: Comparison) -> str:
+    """The command that gives these results. FILE stands for a table that came from a frame or a pipe."""
+    settings, defaults = result.settings, Settings(result.target)
+    source = _source(result.rows.table, "FILE")
+    words = ["pvtml", "compare", source, "--target", settings.target]
+    for name in ("methods", "use", "metric", "folds", "level"):
+        if (value := getattr(settings, name)) != getattr(defaults, name):
+            words += [f"--{name}", ",".join(value) if isinstance(value, tuple) else str(value)]
+    words += [*["--quick"] * settings.quick, "--seed", str(settings.seed)]
+    if result.test:
+        words += ["--test", _source(result.test.rows.table, "BLIND_FILE")]
+    words += _reading_flags(result.rows.table)
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def data_set_of(result: Comparison) -> Dataset | None:
+    """The public data set that was used, whose credit a report must pass on."""
+    name = result.rows.table.name
+    return find_dataset(name) if is_dataset(name) and not Path(name).is_file() else None
+
+
+def _source(table: LabTable, placeholder: str) -> str:
+    name = table.name.partition(", sheet ")[0]
+    return placeholder if name in _UNNAMED else f"./{name}" if name.startswith("-") else name
+
+
+def _reading_flags(table: LabTable) -> list[str]:
+    options, words = table.options, []
+    known = {name.casefold() for each in table.readings for name in (each.header, each.quantity) if name}
+    for flag, pairs in (
+        ("--column", options.columns),
+        ("--unit", options.units),
+        ("--set", options.constants),
+    ):
+        for key, value in pairs.items():
+            # A mapping file may hold entries that do not fit this table. As flags, they would be refused.
+            fits = (key.casefold() in known) != (flag == "--set")
+            if fits or not options.may_be_absent(key):
+                words += [flag, f"{key}={value}"]
+    single = {
+        "--units": options.system,
+        "--sheet": options.sheet,
+        "--encoding": options.encoding,
+        "--decimal": options.decimal,
+    }
+    return words + [
+        word for flag, value in single.items() if value is not None for word in (flag, str(value))
+    ]
