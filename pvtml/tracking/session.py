@@ -16,13 +16,14 @@ from pvtml.tracking.schema import prepare
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
-# Laboratory data is confidential. As with the settings below, a value that the user has set wins.
-PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_DISABLE_AGENT_HINT": "true"}
+# Laboratory data is confidential, so MLflow calls nobody. Here and below, a value set by the user wins.
+PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 _SETTINGS = {
     # MLflow's own defaults keep trying for minutes.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "15",
-    # Standard output is for results.
+    # MLflow's remarks would be mixed with pvtml's results.
+    "MLFLOW_DISABLE_AGENT_HINT": "true",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     # It would upload the project files of the working folder with the model.

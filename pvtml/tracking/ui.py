@@ -1,0 +1,72 @@
+"""Runs MLflow's own web page on the store."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from pvtml.errors import InputError, StoreError
+from pvtml.tracking import local
+from pvtml.tracking.location import Location, find_store
+from pvtml.tracking.session import PRIVATE, explained, session
+
+_HOST = "127.0.0.1"
+_SERVER_SETTINGS = {
+    # Workers for jobs that pvtml never starts take several processes.
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    "MLFLOW_LOGGING_LEVEL": "WARNING",
+}
+
+
+def run_ui(port: int, ready: Callable[[str], None]) -> None:
+    """Serve until interrupted, and give `ready` the page's address. A team's server is its own page."""
+    store = find_store()
+    if store.database is None and store.uri.startswith(("http://", "https://")):
+        ready(str(store))
+        return
+    with explained(store):
+        if store.database and not local.exists(store.database):
+            raise InputError(f"There is no store at {store} yet. Run `pvtml compare` or `pvtml train` first.")
+    if _is_listening(port):
+        raise InputError(f"Port {port} is in use. Choose another with --port.")
+    # Opening the store upgrades it and follows a move, which MLflow would not.
+    with session(store):
+        pass
+    # Being terminated must stop the server too, as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    server = _start(store, port)
+    try:
+        with suppress(KeyboardInterrupt):
+            while server.poll() is None and not _is_listening(port):
+                time.sleep(0.2)
+            if server.poll() is None:
+                ready(f"http://{_HOST}:{port}")
+            if server.wait():
+                raise StoreError("MLflow's server stopped. Its own messages above say why.")
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        server.terminate()
+        server.wait()
+
+
+def _start(store: Location, port: int) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port)]
+    command += ["--workers", "1", "--no-serve-artifacts", "--uvicorn-opts", "--log-level warning"]
+    # An address may hold a password, which a command line would show to every user of the machine.
+    places = {
+        "MLFLOW_BACKEND_STORE_URI": store.uri,
+        "MLFLOW_REGISTRY_STORE_URI": store.registry_uri or store.uri,
+    }
+    if store.database:
+        command += ["--default-artifact-root", local.artifact_root(store.database)]
+    return subprocess.Popen(command, env={**PRIVATE, **_SERVER_SETTINGS, **os.environ, **places})
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        probe.settimeout(1)
+        return probe.connect_ex((_HOST, port)) == 0
