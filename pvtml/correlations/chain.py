@@ -10,10 +10,11 @@ from pvtml.correlations.correlation import BELOW, SATURATED, UNDERSATURATED, Cor
 from pvtml.correlations.curve import STATE_INPUTS, bubble_point, solution_state
 from pvtml.correlations.formula import Formula
 from pvtml.correlations.oil._terms import ATMOSPHERE_PSIA
-from pvtml.correlations.remarks import listening, measured_or, note, only
-from pvtml.correlations.source import GRADES
+from pvtml.correlations.remarks import measured_or, only
+from pvtml.correlations.source import GRADES, Source
 from pvtml.correlations.spreadsheet import named
 from pvtml.method import Array
+from pvtml.quantities import TARGETS
 
 DEAD = "dead"
 # What a step may ask for that the chain works out itself.
@@ -69,6 +70,10 @@ class Chain(Correlation):
             *(["mu_ob_cp"] if on_curve else (name for step in parts for name in step.optional_inputs)),
         ]
         self.optional_inputs = tuple(dict.fromkeys(name for name in optional if name not in self.inputs))
+        # Every column counts as optional here: a blank one does no harm if a measurement takes its place.
+        quantity, columns = TARGETS[target].quantity, (*self.inputs, *self.optional_inputs, *ranges)
+        limits = quantity.low, quantity.high
+        self._whole = Formula(self._run, (), columns, {}, Source(self.name, ""), quantity.name, limits)
 
     def missing(self, available: Collection[str]) -> tuple[str, ...]:
         lacking = super().missing(available)
@@ -87,20 +92,22 @@ class Chain(Correlation):
         return self._formulas[stage].evaluate({**state, **changes})
 
     def _evaluate(self, columns: Mapping[str, Any]) -> Array:
-        with np.errstate(all="ignore"):
-            state = dict(columns)
-            if self.target == "mu_o":
-                state["psat_psia"], rs = solution_state(columns)
-                state["rs_scf_stb"] = named(rs, "dissolved_scf_stb")
-            elif self._needs_pb:
-                state["psat_psia"] = bubble_point(columns)
-            if DEAD in self.steps:
-                with only(self._rows_that_use_dead_oil(state)):
-                    dead = measured_or(columns.get("mu_od_cp"), lambda: self._step(DEAD, state))
-                state["mu_od_cp"] = named(dead, "mu_od_cp")
-            if self.target == "mu_ob":
-                return self._at_bubble_point(state)
-            return self._along_curve(state, columns.get("mu_od_cp"), columns.get("mu_ob_cp"))
+        return self._whole.evaluate(columns)
+
+    def _run(self, **columns: Any) -> Array:
+        state = dict(columns)
+        if self.target == "mu_o":
+            state["psat_psia"], rs = solution_state(columns)
+            state["rs_scf_stb"] = named(rs, "dissolved_scf_stb")
+        elif self._needs_pb:
+            state["psat_psia"] = bubble_point(columns)
+        if DEAD in self.steps:
+            with only(self._rows_that_use_dead_oil(state)):
+                dead = measured_or(columns.get("mu_od_cp"), lambda: self._step(DEAD, state))
+            state["mu_od_cp"] = named(dead, "mu_od_cp")
+        if self.target == "mu_ob":
+            return self._at_bubble_point(state)
+        return self._along_curve(state, columns.get("mu_od_cp"), columns.get("mu_ob_cp"))
 
     def _rows_that_use_dead_oil(self, state: Mapping[str, Any]) -> Any:
         if "mu_ob_cp" not in state or "mu_od_cp" in self.steps[UNDERSATURATED].inputs:
@@ -119,27 +126,25 @@ class Chain(Correlation):
         self, state: dict[str, Any], measured_od: Array | None, measured_ob: Array | None
     ) -> Array:
         pressure, pb = state["pressure_psia"], state["psat_psia"]
-        above, below = pressure > pb, pressure < pb
-        mu_ob = named(measured_or(measured_ob, lambda: self._at_bubble_point(state)), "mu_ob_cp")
-        state["mu_ob_cp"] = mu_ob
-        with only(below):
-            saturated = self._saturated(state, pressure, state["rs_scf_stb"])
-        with only(above):
-            compressed = self._step(UNDERSATURATED, state)
-        if measured_ob is not None or listening():
-            with only(False):
-                start = self._step(UNDERSATURATED, state, pressure_psia=pb)
-            note(above & (compressed < start), "the viscosity falls with pressure above the bubble point")
-        if measured_ob is not None:
-            # Steps that jump at the bubble point rescale their authors' own estimates, not measurements.
-            known = np.isfinite(measured_ob)
-            compressed = np.where(known, compressed * mu_ob / start, compressed)
-            saturated = np.where(known, self._anchored(state, saturated, measured_od), saturated)
-        # The last test is not for nothing: a row without a bubble point fails all three.
-        at_or_above = np.where(
-            above, named(compressed, "mu_above_cp"), np.where(pressure >= pb, mu_ob, np.nan)
-        )
-        return np.where(below, named(saturated, "mu_below_cp"), at_or_above)
+        if measured_ob is None and BELOW not in self.steps:
+            # The GOR stops at Rsb, so one pass gives the curve below the bubble point and μob above it.
+            saturated = state["mu_ob_cp"] = self._step(SATURATED, state)
+        else:
+            mu_ob = named(measured_or(measured_ob, lambda: self._at_bubble_point(state)), "mu_ob_cp")
+            state["mu_ob_cp"] = mu_ob
+            with only(pressure < pb):
+                below = self._saturated(state, np.minimum(pressure, pb), state["rs_scf_stb"])
+            if measured_ob is not None:
+                below = np.where(np.isfinite(measured_ob), self._anchored(state, below, measured_od), below)
+            saturated = np.where(pressure < pb, below, mu_ob)
+        named(saturated, "mu_saturated_cp")
+        with only(pressure > pb):
+            compressed = self._step(UNDERSATURATED, state, pressure_psia=np.maximum(pressure, pb))
+            if measured_ob is not None:
+                # A step that jumps at the bubble point rescales its authors' estimates, not measurements.
+                jump = self._step(UNDERSATURATED, state, pressure_psia=pb) / measured_ob
+                compressed = np.where(np.isfinite(measured_ob), compressed / jump, compressed)
+        return np.where(pressure <= pb, saturated, compressed)
 
     def _anchored(self, state: Mapping[str, Any], saturated: Array, measured_od: Array | None) -> Array:
         """The saturated curve moved to end at the measured μob, and to start at a measured μod."""

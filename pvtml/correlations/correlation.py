@@ -1,11 +1,13 @@
 """A published equation as a method, and the decorator that registers it."""
 
+import inspect
 import math
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import import_module
+from numbers import Real
 from typing import Any, Self
 
 from pvtml.correlations.formula import Formula, Function, estimate, public
@@ -61,8 +63,8 @@ class Correlation(PublishedMethod):
             if name not in self.coefficients:
                 known = ", ".join(self.coefficients)
                 raise InputError(f"{self.id} has no coefficient {name!r}. It has: {known}.")
-            if not math.isfinite(value):
-                raise InputError(f"Coefficient {name} of {self.id} is {value}. Give a finite number.")
+            if not isinstance(value, Real) or not math.isfinite(value):
+                raise InputError(f"Coefficient {name} of {self.id} is {value!r}. Give a finite number.")
         return {name: float(coefficients.get(name, value)) for name, value in self.coefficients.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -147,4 +149,9 @@ def variant(
     result = _register(Equation(base.target, method_id, formula, verification, base.caution, base._text))
     result.__name__ = result.__qualname__ = method_id.replace("-", "_")
     result.__doc__ = f"The form of `{function.__name__}` with the coefficients of {source.name}."
+    signature = inspect.signature(function)
+    parameters = [
+        x.replace(default=coefficients.get(name, x.default)) for name, x in signature.parameters.items()
+    ]
+    vars(result)["__signature__"] = signature.replace(parameters=parameters)
     return result

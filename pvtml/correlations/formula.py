@@ -112,14 +112,15 @@ def estimate(
         return Estimate(np.empty(shape))
     with listen(shape) as listener:
         result = listener.estimate
+        for column in needed:
+            if np.isnan(columns[column].min()):
+                # Each blank is named, whereas a row keeps only the first of its other reasons.
+                note(np.isnan(columns[column]), f"{column} is blank")
+                listener.reasons.add(f"{column} is blank")
+                listener.refused[...] |= np.isnan(columns[column])
         result.value = _spread(compute(), shape)
         unanswered = np.isnan(result.value)
-        if unanswered.any():
-            for column in needed:
-                blank = unanswered & np.isnan(columns[column])
-                note(blank, f"{column} is blank")
-                listener.refused[blank] = True
-            give_reason(unanswered, f"{name} has no answer for these inputs")
+        give_reason(unanswered, f"{name} has no answer for these inputs")
     # A step may have refused a row that was then answered without it.
     heard, result.flags = result.flags, {}
     for message, rows in heard.items():
@@ -149,16 +150,10 @@ def as_arrays(arguments: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[int
 
 def public(bare: Formula) -> Function:
     """The formula as a plain function with the signature of its equation."""
-    signature = inspect.signature(bare.function)
-    signature = signature.replace(
-        parameters=[
-            parameter.replace(default=bare.coefficients.get(name, parameter.default))
-            for name, parameter in signature.parameters.items()
-        ]
-    )
+    signature = functools.cache(lambda: inspect.signature(bare.function))
 
     def bind(*args: Any, **kwargs: Any) -> tuple[Formula, dict[str, Any]]:
-        given = signature.bind(*args, **kwargs).arguments
+        given = signature().bind(*args, **kwargs).arguments
         changed = {name: given.pop(name) for name in bare.coefficients if name in given}
         chosen = replace(bare, coefficients={**bare.coefficients, **changed}) if changed else bare
         return chosen, {name: x for name, x in given.items() if x is not None or name in bare.inputs}
@@ -172,7 +167,7 @@ def public(bare: Formula) -> Function:
         value = chosen.evaluate(columns)
         return _spread(value, shape) if shape else value.item()
 
-    vars(function).update(__signature__=signature, bind=bind)
+    vars(function)["bind"] = bind
     return function
 
 

@@ -56,14 +56,14 @@ def only(rows: Any) -> Iterator[None]:
     `only(False)` silences them, as a call on a subset of the rows or on a grid must.
     """
     listener = _listener.get()
-    heard = listener and np.any(rows)
+    heard = listener is not None and np.any(rows)
     with _heard_by(replace(listener, scope=listener.scope & rows) if listener and heard else None):
         yield
 
 
 def note(rows: Any, message: str) -> None:
     """Flag rows that still get an answer."""
-    if listener := _listener.get():
+    if (listener := _listener.get()) and np.any(rows):
         listener.estimate.flag(message, listener.scope & rows)
 
 

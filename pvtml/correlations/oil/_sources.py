@@ -14,7 +14,7 @@ BOOK = "McCain, Spivey and Lenn (2011), Petroleum Reservoir Fluid Property Corre
 AL_HEAD = Source(
     "Al-Head and Waheem", "Al-Head and Waheem, Study on Viscosity Correlations for Iraqi Crude Oils"
 )
-AL_KHAFAJI = Source("Al-Khafaji et al.", "Al-Khafaji, Abdul-Majeed and Hassoon (1987), J. Pet. Res. 6")
+AL_KHAFAJI = Source("Al-Khafaji et al.", "Al-Khafaji, Abdul-Majeed and Hassoon (1987)")
 AL_MARHOUN = Source(
     "Al-Marhoun (1988)",
     "Al-Marhoun (1988), J. Pet. Technol. 40, 650-666",
@@ -47,13 +47,13 @@ GLASO = Source(
 HANAFY = Source(
     "Hanafy et al.", "Hanafy et al. (1997), SPE 37439", {"rsb_scf_stb": (7, 4272), "psat_psia": (36, 5003)}
 )
-HOSSAIN = Source("Hossain et al.", "Hossain, Sarica, Zhang, Rhyne and Greenhill (2005), SPE 97907")
+HOSSAIN = Source("Hossain et al.", "Hossain et al. (2005)")
 KARTOATMODJO_SCHMIDT = Source(
     "Kartoatmodjo-Schmidt",
     "Kartoatmodjo and Schmidt (1994), Oil Gas J. 92",
     field((14.4, 59), (0.4824, 1.668), (0, 2890), (75, 320), (14.7, 6054.7)),
 )
-KHAIRY = Source("Khairy et al.", "Khairy, El-Tayeb and Hamdallah (1998), Oil Gas J. 96")
+KHAIRY = Source("Khairy et al.", "Khairy, El-Tayeb and Hamdallah (1998), Oil Gas J., May 4, 114-116")
 KHAMEHCHI = Source(
     "Khamehchi et al.",
     "Khamehchi, Rashidi, Rasouli and Ebrahimian (2009), Pet. Sci. 6, 86-91",

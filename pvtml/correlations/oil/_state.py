@@ -36,8 +36,8 @@ def gauge(pb: Array) -> Array:
 
 
 def reduced_pressure(pressure_psia: Array, pb: Array) -> Array:
-    """0 at one atmosphere and 1 at the bubble point."""
-    return np.maximum(pressure_psia - ATMOSPHERE_PSIA, 0) / gauge(pb)
+    """0 at one atmosphere and 1 at and above the bubble point."""
+    return np.minimum(np.maximum(1 - (pb - pressure_psia) / gauge(pb), 0), 1)
 
 
 def velarde_shape(
@@ -49,5 +49,6 @@ def velarde_shape(
 
 
 def velarde_fraction(reduced: Array, weight: Array, steep: Array, gentle: Array) -> Array:
-    """Rs over Rsb below the bubble point."""
-    return weight * reduced**steep + (1 - weight) * reduced**gentle
+    """Rs over Rsb, written so that it is exactly 1 at the bubble point."""
+    gentle_part = reduced**gentle
+    return gentle_part + weight * (reduced**steep - gentle_part)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pvtml.correlations.remarks import measured_or
+from pvtml.correlations.spreadsheet import Term
 from pvtml.method import Array
 
 ATMOSPHERE_PSIA = 14.7
@@ -11,6 +12,11 @@ RANKINE = 459.67
 
 def oil_sg(api: Array) -> Array:
     return 141.5 / (131.5 + api)
+
+
+def antilog(x: Array) -> Array:
+    """10^x, in a third of the time of NumPy's power."""
+    return 10**x if isinstance(x, Term) else np.exp(np.log(10) * x)
 
 
 def polynomial(x: Array, *coefficients: float) -> Array:

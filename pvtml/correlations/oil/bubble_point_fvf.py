@@ -113,7 +113,7 @@ def al_marhoun(
     return a1 + a2 * (temperature_f + RANKINE) + (a3 + a4 * x) * x
 
 
-_AL_MARHOUN_1992 = Source("Al-Marhoun (1992)", "Al-Marhoun (1992), J. Can. Pet. Technol. 31")
+_AL_MARHOUN_1992 = Source("Al-Marhoun (1992)", "Al-Marhoun (1992), J. Can. Pet. Technol. 31, 22-26")
 
 
 @correlation("bob", "al-marhoun-1992", _AL_MARHOUN_1992, TWO_SOURCES)
@@ -264,7 +264,7 @@ def levitan_murtha(
     a2: float = 0.25,
     a3: float = 0.2,
 ) -> Array:
-    """Worldwide oils."""
+    """One term for the gas and one for the heat."""
     sg = oil_sg(api)
     return 1 + a1 * rsb_scf_stb * (gas_sg / sg) ** a2 + a3 * (temperature_f - 60) / (519.67 * gas_sg * sg)
 

@@ -100,7 +100,7 @@ def levitan_murtha(
     a4: float = 519.67,
     a5: float = 1.5,
 ) -> Array:
-    """Worldwide oils."""
+    """A power law. Only a1 / a4^a5 matters, not a1 and a4 apart."""
     return a1 * (rsb_scf_stb / gas_sg) ** a2 * oil_sg(api) ** a3 * ((temperature_f + RANKINE) / a4) ** a5
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from pvtml.correlations.correlation import correlation, variant
 from pvtml.correlations.oil import _sources as sources
-from pvtml.correlations.oil._terms import by_api_class, oil_sg, polynomial
-from pvtml.correlations.remarks import refuse
+from pvtml.correlations.oil._terms import antilog, by_api_class, oil_sg, polynomial
+from pvtml.correlations.remarks import note, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
@@ -20,21 +20,34 @@ _LEWIS_SQUIRES = Source(
 )
 
 
+def _double_log(api: Array, temperature_f: Array, a1: float, a2: float, a3: float) -> Array:
+    return antilog(antilog(a1 + a2 * api + a3 * np.log10(temperature_f))) - 1
+
+
 @correlation(
     "mu_od", "beggs-robinson", sources.BEGGS_ROBINSON.spanning(api=(16, 58), temperature_f=(70, 295)), PRINTED
 )
 def beggs_robinson(
     api: Array, temperature_f: Array, *, a1: float = 3.0324, a2: float = -0.02023, a3: float = -1.163
 ) -> Array:
-    """The equation that McCain et al. recommend. It overestimates badly below about 100 °F."""
-    return 10 ** (10 ** (a1 + a2 * api) * temperature_f**a3) - 1
+    """The equation that McCain et al. recommend."""
+    note(
+        temperature_f < 100,
+        "temperature_f is under 100, where Beggs-Robinson is often several times too high",
+    )
+    return _double_log(api, temperature_f, a1, a2, a3)
 
 
-ng_egbogah = variant(
-    beggs_robinson, "ng-egbogah", _NG_EGBOGAH, TWO_SOURCES, a1=1.8653, a2=-0.025086, a3=-0.5644
-)
+@correlation("mu_od", "ng-egbogah", _NG_EGBOGAH, TWO_SOURCES)
+def ng_egbogah(
+    api: Array, temperature_f: Array, *, a1: float = 1.8653, a2: float = -0.025086, a3: float = -0.5644
+) -> Array:
+    """Canadian oils, down to low temperatures."""
+    return _double_log(api, temperature_f, a1, a2, a3)
+
+
 elsharkawy_alikhan = variant(
-    beggs_robinson,
+    ng_egbogah,
     "elsharkawy-alikhan",
     sources.ELSHARKAWY_ALIKHAN_1999,
     TWO_SOURCES,
@@ -160,16 +173,12 @@ def de_ghetto(
     light3: float = -0.61304,
 ) -> Array:
     """Mediterranean, African and Gulf oils, with an equation for each class of gravity."""
-
-    def double_log(a1: float, a2: float, a3: float) -> Array:
-        return 10 ** (10 ** (a1 + a2 * api) * temperature_f**a3) - 1
-
     return by_api_class(
         api,
-        double_log(extra1, extra2, extra3),
-        double_log(heavy1, heavy2, heavy3),
+        _double_log(api, temperature_f, extra1, extra2, extra3),
+        _double_log(api, temperature_f, heavy1, heavy2, heavy3),
         _glaso_form(api, temperature_f, medium1, medium2, medium3, medium4),
-        double_log(light1, light2, light3),
+        _double_log(api, temperature_f, light1, light2, light3),
     )
 
 

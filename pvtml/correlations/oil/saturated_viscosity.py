@@ -19,10 +19,10 @@ _CHEW_CONNALLY = Source(
     "Chew and Connally (1959), Trans. AIME 216, 23-25, as fitted by Standing (1981)",
     {"mu_od_cp": (0.377, 100), "rs_scf_stb": (0, 1600)},
 )
-_AZIZ = Source("Aziz et al.", "Aziz, Govier and Fogarasi (1972), J. Can. Pet. Technol. 11")
+_AZIZ = Source("Aziz et al.", "Aziz, Govier and Fogarasi (1972)")
 _BERGMAN_SUTTON = Source("Bergman-Sutton", "Bergman and Sutton (2007), SPE 110195")
 _ABU_KHAMSIN = Source(
-    "Abu-Khamsin and Al-Marhoun", "Abu-Khamsin and Al-Marhoun (1991), Arab. J. Sci. Eng. 16"
+    "Abu-Khamsin and Al-Marhoun", "Abu-Khamsin and Al-Marhoun (1991), Arab. J. Sci. Eng. 16, 99-106"
 )
 _KHAN = sources.KHAN.spanning(
     api=(14.3, 44.6), gas_sg=(0.752, 1.367), rs_scf_stb=(24, 1901), temperature_f=(75, 240)
@@ -183,7 +183,7 @@ def bergman(
     a3: float = 0.555,
     a4: float = 133.5,
 ) -> Array:
-    """Fitted on the data of Chew-Connally and others."""
+    """The form of Chew-Connally, with simpler coefficients."""
     return np.exp(a1 + a2 * np.log(rs_scf_stb + 300)) * mu_od_cp ** (a3 + a4 / (rs_scf_stb + 300))
 
 

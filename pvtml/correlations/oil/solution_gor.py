@@ -64,7 +64,7 @@ def velarde(
     pb = known_bubble_point(api, gas_sg, rsb_scf_stb, temperature_f, psat_psia, separator_gas_sg)
     rows = (a0, a1, a2, a3, a4), (b0, b1, b2, b3, b4), (c0, c1, c2, c3, c4)
     shape = velarde_shape(api, separator_gravity(separator_gas_sg, gas_sg), temperature_f, pb, rows)
-    fraction = np.where(pressure_psia >= pb, 1, velarde_fraction(reduced_pressure(pressure_psia, pb), *shape))
+    fraction = velarde_fraction(reduced_pressure(pressure_psia, pb), *shape)
     note(
         (shape[0] > 1) & (fraction < 1) & (fraction >= 0),
         "Velarde's curve is unsound for this oil: it dips below zero",

@@ -4,8 +4,8 @@ import numpy as np
 
 from pvtml.correlations.correlation import UNDERSATURATED, correlation, variant
 from pvtml.correlations.oil import _sources as sources
-from pvtml.correlations.oil._terms import by_api_class, polynomial
-from pvtml.correlations.remarks import refuse
+from pvtml.correlations.oil._terms import antilog, by_api_class, polynomial
+from pvtml.correlations.remarks import note, only, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
@@ -40,9 +40,8 @@ def petrosky_farshad(
     a5: float = -1.15036,
 ) -> Array:
     """The equation that McCain et al. recommend. Above about 5 cP it hardly rises with pressure."""
-    mu = mu_ob_cp + a1 * _excess(pressure_psia, psat_psia) * 10 ** polynomial(
-        np.log10(mu_ob_cp), a2, a3, a4, a5
-    )
+    slope = a1 * antilog(polynomial(np.log10(mu_ob_cp), a2, a3, a4, a5))
+    mu = mu_ob_cp + slope * _excess(pressure_psia, psat_psia)
     return refuse(mu, mu_ob_cp < 0.1, "mu_ob_cp is under 0.1, where the cubic of Petrosky-Farshad runs away")
 
 
@@ -90,7 +89,9 @@ def beal(
 def _beal_form(
     mu_ob: Array, excess: Array, a1: float, a2: float, a3: float, a4: float, a5: float, a6: float
 ) -> Array:
-    return a1 * mu_ob + a2 * excess * (a3 * mu_ob**a4 + a5 * mu_ob**a6)
+    slope = a2 * (a3 * mu_ob**a4 + a5 * mu_ob**a6)
+    note(slope < 0, "mu_ob_cp is so high that this equation makes viscosity fall with pressure")
+    return a1 * mu_ob + slope * excess
 
 
 @correlation(UNDERSATURATED, "kartoatmodjo-schmidt", _KARTOATMODJO_SCHMIDT, PRINTED)
@@ -186,10 +187,12 @@ def de_ghetto(
 ) -> Array:
     """An equation for each class of gravity. That for heavy oils drops by 1.1 % at the bubble point."""
     excess, oil = _excess(pressure_psia, psat_psia), (mu_od_cp, api, psat_psia)
+    with only((api > 10) & (api <= 22.3)):
+        heavy = _beal_form(mu_ob_cp, excess, heavy1, heavy2, 0.0316, 1.5939, -0.01153, 1.7933)
     return by_api_class(
         api,
         mu_ob_cp + excess * _labedi_slope(*oil, extra1, -0.0099, extra2, 0.3132),
-        _beal_form(mu_ob_cp, excess, heavy1, heavy2, 0.0316, 1.5939, -0.01153, 1.7933),
+        heavy,
         mu_ob_cp + excess * _labedi_slope(*oil, medium1, 0.00288, medium2, 0.6957),
         mu_ob_cp + excess * _labedi_slope(*oil, light1, -0.01976, light2, 0.6151),
     )
