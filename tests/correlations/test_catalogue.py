@@ -1,0 +1,101 @@
+"""docs/methods.md is written from the registry. Run this file with Python to rewrite it."""
+
+from pathlib import Path
+
+from pvtml.correlations.correlation import BELOW, REGISTERED, SATURATED, UNDERSATURATED
+from pvtml.correlations.source import ONE_SOURCE, PRINTED, REPRODUCED, TWO_SOURCES
+from pvtml.published import published_methods, recommended
+from pvtml.quantities import COMPOSITION, FIELD, TARGETS
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods.md"
+GRADES = {
+    REPRODUCED: ("A", "It reproduces a table of results in a publication."),
+    PRINTED: ("B", "It follows a printing in a book or paper, with known misprints corrected."),
+    TWO_SOURCES: ("C", "Two public implementations agree with it. They may share an ancestor."),
+    ONE_SOURCE: ("D", "It agrees with one public implementation."),
+}
+INTRODUCTION = """\
+# Published methods
+
+<!-- Written by `python tests/correlations/test_catalogue.py`. Change the registry, not this page. -->
+
+Every published method, by target. `pvtml methods ID` prints one's equation, and
+[correlations.md](correlations.md) tells how to call and combine them. A bold id is the default.
+*Field* stands for `api`, `gas_sg`, `rsb_scf_stb` and `temperature_f`. The range is the span of the data
+behind an equation, in field units. Outside it a method still answers, and flags the row.
+
+The grade tells how well an equation's transcription is verified, not how accurate it is. Most citations are
+second-hand: the original paper was not read. A chain has the grade of its weakest step.
+"""
+STAGES = {
+    SATURATED: "Saturated steps",
+    BELOW: "Steps below the bubble point",
+    UNDERSATURATED: "Undersaturated steps",
+}
+
+
+def table(headers, rows):
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headers, ["---"] * len(headers), *rows)) + "\n"
+
+
+def inputs(method):
+    names = list(method.inputs)
+    for short, group in (("composition", COMPOSITION[3:]), ("field", FIELD)):
+        if set(group) <= set(names):
+            names = [short, *(name for name in names if name not in (*group, *COMPOSITION))]
+    return ", ".join(names)
+
+
+def grade(method):
+    return GRADES[method.verification][0] if method.verification in GRADES else method.verification
+
+
+def equation_row(method, defaults=()):
+    ranges = ", ".join(f"{name} {low:g}–{high:g}" for name, (low, high) in method.ranges.items())
+    caution = f". **Not recommended:** {method.caution}" if method.caution else ""
+    return (
+        label(method, defaults),
+        method.citation + caution,
+        inputs(method),
+        ranges or "not known",
+        grade(method),
+    )
+
+
+def label(method, defaults):
+    return f"**`{method.id}`**" if method.id in defaults else f"`{method.id}`"
+
+
+def page():
+    headers = ("Id", "Source", "Inputs", "Range", "Grade")
+    parts = [INTRODUCTION, table(("Grade", "Meaning"), GRADES.values())]
+    for name, target in TARGETS.items():
+        defaults = {recommended(name, columns).id for columns in target.needs}
+        parts.append(f"## {target.quantity.label}: `{name}`\n")
+        if name in ("mu_ob", "mu_o"):
+            parts.append("Each is a chain of a `mu_od` method and the steps at the end of this page.\n")
+            rows = [
+                (
+                    label(chain, defaults),
+                    ", ".join(f"{stage} `{step.id}`" for stage, step in chain.steps.items()),
+                    grade(chain),
+                )
+                for chain in published_methods(name)
+            ]
+            parts.append(table(("Id", "Steps", "Grade"), rows))
+        else:
+            parts.append(
+                table(headers, [equation_row(method, defaults) for method in published_methods(name)])
+            )
+    for stage, title in STAGES.items():
+        rows = [equation_row(step) for _, step in sorted(REGISTERED[stage].items())]
+        parts += [f"## {title}\n", table(headers, rows)]
+    return "\n".join(parts)
+
+
+def test_the_page_is_current():
+    assert PAGE.read_text(encoding="utf-8") == page(), f"Run: python {__file__}"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
