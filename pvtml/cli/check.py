@@ -50,9 +50,12 @@ def check(
     candidates = [wanted] if wanted else list(TARGETS.values())
     to_compare = [each for each in candidates if not _lack(table, each, measured=True)]
     to_predict = [each for each in candidates if not _lack(table, each, measured=False)]
-    measured = [each for each in candidates if each.column in table.columns]
-    lacks = {each.name: _lack(table, each, measured=True) for each in measured or candidates[:1]}
-    missing = {name: text for name, text in lacks.items() if text and (wanted or not to_predict)}
+    # A measurement that is no input to another was probably meant to be learned.
+    served = {name for each in to_compare for name in (each.column, *each.inputs, *each.on_request)}
+    meant = [each for each in candidates if each.column in table.columns.keys() - served]
+    if not meant and not to_compare and (wanted or not to_predict):
+        meant = candidates[:1]
+    missing = {each.name: _lack(table, each, measured=True) for each in meant}
     fluids = find_fluids(table, (to_compare or to_predict or candidates)[0])
 
     if as_json:

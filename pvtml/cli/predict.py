@@ -1,10 +1,10 @@
 """`pvtml predict`."""
 
 import os
+import stat
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -67,10 +67,12 @@ def predict(
     from pvtml.models.model import Model
 
     output = None if output == Path("-") else output
-    if output:
-        writing.format_of(output)
-    source = find_dataset(data).path if is_dataset(data) and not Path(data).is_file() else data
-    _protect(output, {"input": source, "model file": model, "mapping file": context.params["mapping"]})
+    as_text = output is None or writing.format_of(output) in ("csv", "tsv")
+    _protect(output, "input", data)
+    _protect(output, "model file", model)
+    _protect(output, "mapping file", context.params["mapping"])
+    if is_dataset(data):
+        _protect(output, "input", find_dataset(data).path)
 
     chosen, wanted = _named_model(model, target, method)
     tables = iter_tables(data, read_options, target=wanted)
@@ -83,7 +85,9 @@ def predict(
     remark(f"Predicting {wanted} with {chosen.label}{how}.")
 
     tally = _Tally()
-    frames = tally.count(predict_table(chosen, table, level, result_unit) for table in chain([first], tables))
+    frames = tally.count(
+        predict_table(chosen, table, level, result_unit, as_text=as_text) for table in chain([first], tables)
+    )
     if output:
         writing.write_table(frames, output)
     else:
@@ -110,19 +114,21 @@ def _named_model(model: str | None, target: str | None, method: str | None) -> t
     return loaded, loaded.target
 
 
-def _protect(output: Path | None, sources: dict[str, str | os.PathLike[str] | None]) -> None:
+def _protect(output: Path | None, role: str, source: str | Path | None) -> None:
     """Refuse to write to a file that is being read, under any of its names."""
-    for role, path in sources.items():
-        same = False
-        # Either file may not exist, and standard output may be no file at all.
-        with suppress(OSError, ValueError):
-            written = output.resolve().stat() if output else os.fstat(sys.stdout.fileno())
-            same = path is not None and Path(path).is_file() and os.path.samestat(written, Path(path).stat())
-        if same:
-            raise InputError(
-                f"{output or 'Standard output'} is the {role}, {path}, which would be overwritten. "
-                "Give -o another file name."
-            )
+    if source is None:
+        return
+    try:
+        written = output.resolve().stat() if output else os.fstat(sys.stdout.fileno())
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
+    except (OSError, ValueError, RuntimeError):
+        # One of them does not exist, or is no file.
+        return
+    if stat.S_ISREG(read.st_mode) and os.path.samestat(written, read):
+        raise InputError(
+            f"{output or 'Standard output'} is the {role}, {source}, which would be overwritten. "
+            "Give -o another file name."
+        )
 
 
 class _Tally:
@@ -143,10 +149,8 @@ class _Tally:
     def report(self, output: Path | None) -> None:
         from pvtml.method import OK
 
-        where = f" to {output}" if output else ""
-        remark(
-            f"Wrote {self.rows:,} rows{where}: {self.remarks.pop(OK, 0):,} ok, {self.empty:,} without a value."
-        )
+        where, ok = f" to {output}" if output else "", self.remarks.pop(OK, 0)
+        remark(f"Wrote {self.rows:,} rows{where}: {ok:,} ok, {self.empty:,} without a value.")
         for message, rows in self.remarks.most_common(_REMARKS_SHOWN):
             remark(f"  {rows:,} row{'s' * (rows > 1)}: {message}")
         if len(self.remarks) > _REMARKS_SHOWN:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pvtml.data.checks.limits import beyond_limits
 from pvtml.data.checks.pasted import copied_rows
+from pvtml.data.matching import equal_rows
 from pvtml.data.units import to_canonical
 from pvtml.quantities import COMPONENTS, COMPOSITION, FIELD, FLUID
 
@@ -39,7 +40,7 @@ def _black_oil(raw: pd.DataFrame) -> pd.DataFrame:
     table.loc[metric, "rsb_scf_stb"] *= _SCF_STB_PER_M3_M3
     table.loc[metric, "note"] = "converted from K and m3/m3"
 
-    reports = table.groupby(["api", "temperature_f"]).ngroup().to_numpy()
+    reports = equal_rows([table.api.to_numpy(), table.temperature_f.to_numpy()])
     pasted = copied_rows(table.bob_rb_stb.to_numpy(), table.gas_sg.to_numpy(), reports)
     table["bob_rb_stb"] = table.bob_rb_stb.mask(pasted)
     table.loc[pasted, "note"] = "volume factor was a copy of the gas gravity"

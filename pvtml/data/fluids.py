@@ -129,11 +129,11 @@ def _by_repeated_sample(groups: Indices, table: LabTable, target: Target) -> Ind
     columns = table.columns
     if all(name in columns for name in COMPONENTS):
         composition = np.column_stack([columns[name] for name in COMPONENTS])
-        rows = (np.abs(composition) <= 100).all(axis=1)
+        rows = np.asarray((np.abs(composition) <= 100).all(axis=1))
         groups = joined(groups, near_rows(composition[rows], _SAME_COMPOSITION_MOL_PERCENT), rows)
     for needs in target.needs:
         names = (*needs, target.column)
         if all(name in columns for name in names):
-            rows = np.all([np.isfinite(columns[name]) for name in names], axis=0)
+            rows = np.asarray(np.isfinite([columns[name] for name in names]).all(axis=0))
             groups = joined(groups, same_numbers(take(columns, rows), names), rows)
     return groups

@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 
 from pvtml.method import Array, Columns, Indices, Mask
 
-# An API gravity worked out from a specific gravity of three decimals is off by about this much.
-_API_ROUNDING = 0.15
+# How far two printings of one value can differ. API is often worked out from a rounded specific gravity.
+_ROUNDING = {"api": 0.15, "sg_c7plus": 0.0051, "mw_c7plus": 0.51}
 _NEIGHBOURS = 4
 
 
@@ -35,16 +35,16 @@ def equal_rows(keys: Sequence[NDArray]) -> Indices:
 
 
 def same_numbers(columns: Columns, names: Sequence[str]) -> Indices:
-    """Group rows that agree in these columns. Where three others agree, API may be rounded differently."""
-    others = [columns[name] for name in names if name != "api"]
-    if "api" not in names or len(others) < 3:
-        return equal_rows([columns[name] for name in names])
-    api = columns["api"]
-    groups = equal_rows([*others, np.isfinite(api)])
-    order = np.lexsort((api, groups))
-    with np.errstate(invalid="ignore"):
-        starts = (np.diff(groups[order]) != 0) | (np.diff(api[order]) > _API_ROUNDING)
-    groups[order[1:]], groups[order[:1]] = np.cumsum(starts), 0
+    """Group rows that agree in these columns. If three others agree, a gravity may be rounded differently."""
+    rounded = [name for name in names if name in _ROUNDING]
+    if len(names) - len(rounded) < 3:
+        rounded = []
+    groups = equal_rows([np.isfinite(columns[name]) if name in rounded else columns[name] for name in names])
+    for name in rounded:
+        order = np.lexsort((columns[name], groups))
+        with np.errstate(invalid="ignore", over="ignore"):
+            starts = (np.diff(groups[order]) != 0) | (np.diff(columns[name][order]) > _ROUNDING[name])
+        groups[order[1:]], groups[order[:1]] = np.cumsum(starts), 0
     return groups
 
 

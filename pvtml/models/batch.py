@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from pvtml.data.numerals import Style, is_blank, is_trace, parse_numbers
 from pvtml.data.table import LabTable
 from pvtml.data.units import KINEMATIC, from_canonical, unit_name, units_of
 from pvtml.errors import InputError
-from pvtml.quantities import TARGETS
+from pvtml.method import Mask
+from pvtml.quantities import QUANTITIES, TARGETS
 
 if TYPE_CHECKING:
     from pvtml.models.model import Model, Prediction
@@ -21,11 +23,17 @@ _AS_INPUT = "input"
 
 
 def predict_table(
-    model: "Model", table: LabTable, level: float | None = None, unit: str | None = None
+    model: "Model",
+    table: LabTable,
+    level: float | None = None,
+    unit: str | None = None,
+    *,
+    as_text: bool = False,
 ) -> pd.DataFrame:
     """Every row of the table, then four columns: the prediction, its interval's ends, and a status.
 
     `unit` is that of the results: a unit, or "input" for the table's own. It becomes part of their names.
+    Numbers from a text file come back as numbers, unless `as_text` says that they will be text again.
     """
     target = TARGETS[model.target]
     unit = result_unit(table, target.column, unit)
@@ -38,7 +46,41 @@ def predict_table(
     ours = pd.DataFrame({**results, STATUS: prediction.status()}, index=table.original.index)
     taken = {*table.original.columns, *ours.columns}
     renamed = {name: _free_name(name, taken) for name in ours.columns if name in table.original.columns}
-    return pd.concat([table.original.rename(columns=renamed), ours], axis=1)
+    # Decimal commas cannot stay beside our decimal points.
+    verbatim = not table.from_text or (as_text and table.decimal == ".")
+    theirs = table.original if verbatim else _with_numbers(table)
+    return pd.concat([theirs.rename(columns=renamed), ours], axis=1)
+
+
+def _unreadable_rows(table: LabTable) -> dict[tuple[str, str], Mask]:
+    """By header and quantity."""
+    rows = defaultdict(list)
+    for cell in table.unreadable:
+        rows[cell.column, cell.quantity].append(cell.row)
+    return {column: np.isin(table.row_numbers, numbers) for column, numbers in rows.items()}
+
+
+def _with_numbers(table: LabTable) -> pd.DataFrame:
+    """The columns of a text file, in the user's units, with numbers wherever the text is one."""
+    columns = dict(table.original.items())
+    if carried := [reading.header for reading in table.readings if reading.quantity is None]:
+        columns |= table.to_frame().iloc[:, -len(carried) :].set_axis(carried, axis=1).items()
+    unreadable = _unreadable_rows(table)
+    for reading in table.readings:
+        if reading.quantity in QUANTITIES:
+            cells = columns[reading.header]
+            numbers, text = parse_numbers(cells, Style(table.decimal), lambda _: False, _is_word)
+            skipped = unreadable.get((reading.header, reading.quantity), np.False_)
+            # A column that the reader understood in some other way stays as it was typed.
+            if not (text & ~skipped).any():
+                text = (np.isnan(numbers) | skipped) & cells.notna().to_numpy()
+                typed = pd.Series(numbers, index=cells.index)
+                columns[reading.header] = typed.astype(object).mask(text, cells) if text.any() else typed
+    return pd.DataFrame(columns)
+
+
+def _is_word(cell: str) -> bool:
+    return is_blank(cell) or is_trace(cell)
 
 
 def predict_rows(model: "Model", table: LabTable, level: float | None = None) -> "Prediction":
@@ -52,12 +94,12 @@ def predict_rows(model: "Model", table: LabTable, level: float | None = None) ->
             raise
         raise InputError(f"{table.name}: {error}") from None
 
-    unreadable = defaultdict(list)
-    for cell in table.unreadable:
-        if cell.quantity in model.inputs or cell.quantity in model.optional_inputs:
-            unreadable[" ".join(cell.column.replace(";", ",").split())].append(cell.row)
-    if unreadable:
-        masks = {header: np.isin(table.row_numbers, rows) for header, rows in unreadable.items()}
+    masks = {
+        " ".join(header.replace(";", ",").split()): rows
+        for (header, name), rows in _unreadable_rows(table).items()
+        if name in model.inputs or name in model.optional_inputs
+    }
+    if masks:
         readable = ~np.any(list(masks.values()), axis=0)
         # The model took those cells for blanks, and its remarks on them would mislead.
         kept = {message: rows & readable for message, rows in prediction.flags.items()}

@@ -2,6 +2,7 @@ import csv
 import datetime as dt
 import io
 import json
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -18,7 +19,7 @@ FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "-2+3", " =1", "\t=1", "{=1}", "<r
 READERS = {
     "csv": pd.read_csv,
     "tsv": lambda path: pd.read_csv(path, sep="\t"),
-    "xlsx": pd.read_excel,
+    "xlsx": partial(pd.read_excel, engine="openpyxl"),
     "parquet": pd.read_parquet,
     "json": pd.read_json,
 }

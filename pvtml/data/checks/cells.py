@@ -26,12 +26,16 @@ def _examples(values: Array) -> str:
     return ", ".join(distinct[:3]) + (", ..." if len(distinct) > 3 else "")
 
 
+def _limit(value: float) -> str:
+    return f"{value:.4g}" if abs(value) < 1000 else f"{value:,.0f}"
+
+
 def impossible_values(table: LabTable) -> list[Finding]:
     found = []
     for name, values in table.columns.items():
         rows, quantity, unit = beyond_limits(name, values), QUANTITIES[name], shown_unit(table, name)
         low, high = sorted(from_canonical([quantity.low, quantity.high], name, unit))
-        limits = f"{low:.4g} to {high:.6g} {unit or quantity.unit}".rstrip()
+        limits = f"{_limit(low)} to {_limit(high)} {quantity.unit and (unit or quantity.unit)}".rstrip()
         held = _examples(from_canonical(values[rows], name, unit))
         message = f"{quoted(table, name)} is {held}, but can only be {limits}. Check the value and its unit."
         found += finding(table, "impossible-value", "impossible", message, rows, name)
@@ -40,7 +44,8 @@ def impossible_values(table: LabTable) -> list[Finding]:
 
 def composition_sums(table: LabTable) -> list[Finding]:
     found = []
-    if (sums := mole_sums(table.columns)) is not None:
+    sums = mole_sums(table.columns) if table.given_mole_sums is None else table.given_mole_sums
+    if sums is not None:
         gap = np.abs(sums - 100)
         far, fractions = gap > MOLE_SUM_TOLERANCE, np.abs(sums - 1) <= MOLE_SUM_TOLERANCE / 100
         for rows, remedy in (

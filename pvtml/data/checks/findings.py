@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pvtml.data import wording
 from pvtml.method import Indices, Mask
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def finding(
 
 def quoted(table: "LabTable", name: str) -> str:
     """The user's header for a quantity, on one line."""
-    return '"' + " ".join(table.header_of(name).split()) + '"'
+    return wording.quoted(table.header_of(name))
 
 
 def list_rows(numbers: NDArray[np.int64], most: int | None = None) -> str:

@@ -14,12 +14,14 @@ def far_from_correlations(
     table: LabTable, target: Target, expectations: Expectations, explained: Mask
 ) -> list[Finding]:
     """Rows, other than the `explained` ones, that are far above or below every estimate."""
-    if target not in expectations.targets:
+    if target not in expectations.methods:
         return []
     lowest, _, highest = expectations.estimates(target, table.columns)
     measured, found = table.columns[target.column], []
+    # One or two methods say little about how far the methods can disagree.
+    far = _FAR.get(target.name, _FAR_VISCOSITY) ** (1 if len(expectations.methods[target]) > 2 else 1.5)
     for side, ratio in (("above", measured / highest), ("below", lowest / measured)):
-        rows = (ratio > _FAR.get(target.name, _FAR_VISCOSITY)) & (measured > 0) & ~explained
+        rows = (ratio > far) & (measured > 0) & ~explained
         if rows.any():
             span = " to ".join(
                 dict.fromkeys(f"{each:,.1f}" for each in (ratio[rows].min(), ratio[rows].max()))

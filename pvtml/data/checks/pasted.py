@@ -72,7 +72,7 @@ def _blame(table: LabTable, expectations: Expectations, name: str, rows: Mask) -
     values = table.columns[name]
     blame = 100 * beyond_limits(name, values[rows]).mean()
     if rows.all():
-        return float(blame + any(name == target.column for target in expectations.targets))
+        return float(blame + any(name == target.column for target in expectations.methods))
     mended = expectations.deviations({**table.columns, name: np.where(rows, median(values[~rows]), values)})
     left = sum(np.nansum(student(deviations[rows])) for deviations in mended.values())
     return float(blame + surprise(name, values[rows], values[~rows]).mean() - left / rows.sum())

@@ -1,5 +1,6 @@
 """Runs every rule on a table."""
 
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -22,11 +23,12 @@ def run_rules(table: LabTable, target: Target | None) -> list[Finding]:
         return []
     measured = [each for each in ([target] if target else TARGETS.values()) if each.column in table.columns]
     expectations = Expectations(table.columns)
+    pasted = pasted_columns(table, expectations)
     causes = [
         *cells.impossible_values(table),
         *cells.composition_sums(table),
-        *other_units(table, expectations),
-        *pasted_columns(table, expectations),
+        *other_units(_without(table, pasted), expectations),
+        *pasted,
     ]
     found = [
         *causes,
@@ -45,3 +47,11 @@ def run_rules(table: LabTable, target: Target | None) -> list[Finding]:
     if target:
         found += cells.blank_cells(table, target)
     return sorted(found, key=lambda finding: get_args(Severity).index(finding.severity))
+
+
+def _without(table: LabTable, pasted: list[Finding]) -> LabTable:
+    """The table with blanks for its pasted cells, which are no evidence of anything else."""
+    columns = {name: values.copy() for name, values in table.columns.items()}
+    for each in pasted:
+        columns[str(each.column)][each.rows] = np.nan
+    return replace(table, columns=columns)

@@ -46,7 +46,7 @@ class Expectations:
     """What the published methods expect of a table's measurements, also with some of its numbers changed."""
 
     def __init__(self, columns: Columns) -> None:
-        self._methods: dict[Target, list[PublishedMethod]] = {}
+        self.methods: dict[Target, list[PublishedMethod]] = {}
         self._ranges: dict[tuple[str, int], tuple[Array, Array, Array]] = {}
         for target in TARGETS.values():
             # Only the usual inputs: an estimate from another measurement would inherit its faults.
@@ -56,11 +56,7 @@ class Expectations:
                     m for m in published_methods(target.name) if not (m.caution or m.missing(available))
                 ]
                 if methods:
-                    self._methods[target] = methods
-
-    @property
-    def targets(self) -> list[Target]:
-        return list(self._methods)
+                    self.methods[target] = methods
 
     def estimates(self, target: Target, columns: Columns) -> tuple[Array, Array, Array]:
         """The lowest, middle and highest estimate of each row, or NaN where no method has an answer."""
@@ -71,7 +67,7 @@ class Expectations:
         }
         key = (target.name, hash(tuple(values.tobytes() for values in inputs.values())))
         if key not in self._ranges:
-            values = np.column_stack([method.values(inputs) for method in self._methods[target]])
+            values = np.column_stack([method.values(inputs) for method in self.methods[target]])
             answered = np.isfinite(values) & (values > 0)
             values = np.sort(np.where(answered, values, np.nan), axis=1)
             rows, last = np.arange(len(values)), np.maximum(answered.sum(axis=1) - 1, 0)
@@ -81,7 +77,7 @@ class Expectations:
     def deviations(self, columns: Columns) -> dict[Target, Array]:
         """Each measurement's distance from the middle estimate, in scatters. NaN where a cell is blank."""
         found = {}
-        for target, methods in self._methods.items():
+        for target, methods in self.methods.items():
             measured, expected = columns[target.column], self.estimates(target, columns)[1]
             scatter = _SCATTER.get(target.name, 0.4 + 0.08 * np.log(expected.clip(1, 1e4)))
             deviation = np.nan_to_num(np.log(measured / expected) / scatter, nan=_NO_ANSWER_SCATTERS)

@@ -1,0 +1,167 @@
+import io
+import shutil
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from pvtml.cli.app import app
+from pvtml.data import reader
+from pvtml.data.catalogue import DATASETS
+from pvtml.errors import InputError
+from pvtml.models.model import Model
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+HEADER = "well,API,gas_sg,rsb_scf_stb,temperature_f\n"
+STANDING = ("--target", "pb", "--method", "standing")
+READERS = {
+    "csv": pd.read_csv,
+    "xlsx": partial(pd.read_excel, engine="openpyxl"),
+    "parquet": pd.read_parquet,
+    "json": pd.read_json,
+}
+
+
+def predict(*arguments):
+    return CliRunner().invoke(app, ["predict", *map(str, arguments)], catch_exceptions=False)
+
+
+@pytest.fixture
+def oils(tmp_path):
+    path = tmp_path / "oils.csv"
+    path.write_text(HEADER + "=A1,35,0.8,600,200\n007,35,0.8,ask lab,-5\nC,35,0.8,600,200\n")
+    return path
+
+
+def test_standard_output_is_only_the_table_and_the_method_is_named(cli, oils):
+    done = cli("predict", oils, "--target", "psat")
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert table.well.tolist() == ["'=A1", "007", "C"]
+    assert table.temperature_f.tolist() == [200, -5, 200]
+    # The Valko-McCain polynomials give 2486.4 psia for this oil.
+    np.testing.assert_allclose(table.psat_psia_pred, [2486.4, np.nan, 2486.4], atol=0.1)
+    assert table.status[1] == "rsb_scf_stb is unreadable"
+    assert "valko-mccain" in done.stderr
+    assert "1 without a value" in done.stderr
+
+
+@pytest.mark.parametrize("extension", READERS)
+def test_pieces_are_written_in_order_in_every_format(extension, tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "iter_tables", partial(reader.iter_tables, chunk_rows=7))
+    rows = [f"W{row},35,0.8,{'lost' if row == 20 else 300 + row},200\n" for row in range(30)]
+    Path("many.csv").write_text(HEADER + "".join(rows))
+    assert predict("many.csv", *STANDING, "-o", f"out.{extension}").stdout == ""
+    table = READERS[extension](tmp_path / f"out.{extension}")
+    assert table.well.tolist() == [f"W{row}" for row in range(30)]
+    assert np.flatnonzero(table.psat_psia_pred.isna()).tolist() == [20]
+    assert table.psat_psia_pred.dropna().is_monotonic_increasing
+
+
+def test_numbers_of_a_text_file_are_numbers_in_a_workbook(oils):
+    predict(oils, *STANDING, "-o", "out.xlsx")
+    table = READERS["xlsx"]("out.xlsx", dtype=object)
+    assert table.iloc[:2, :5].to_numpy().tolist() == [
+        ["=A1", 35, 0.8, 600, 200],
+        ["007", 35, 0.8, "ask lab", -5],
+    ]
+
+
+def test_a_european_file_gives_a_table_with_one_decimal_mark():
+    header = "Bohrung;API;gas_sg;Rsb (Sm3/Sm3);T (°C);Pb (kPa);Tiefe\n"
+    Path("de.csv").write_text(header + "A;35,5;0,8;106,9;93,3;17.500;1,5\nB;35;0,8;100;90;k.A.;2\n", "cp1252")
+    shown = predict("de.csv", *STANDING, "--result-unit", "input").stdout
+    assert shown.splitlines()[1].startswith("A,35.5,0.8,106.9,93.3,17500,1.5,")
+    assert shown.splitlines()[2].startswith("B,35,0.8,100,90,k.A.,2,")
+    table = pd.read_csv(io.StringIO(shown))
+    assert 16_000 < table.psat_kpa_pred[0] < 17_000
+
+
+def test_csv_keeps_the_users_cells_as_they_were_typed():
+    Path("ids.csv").write_text(HEADER.replace("well", "zone,lot") + "1.10,12E3,35.00,0.80,600,200\n")
+    assert predict("ids.csv", *STANDING).stdout.splitlines()[1].startswith("1.10,12E3,35.00,0.80,600,200,")
+
+
+def test_the_output_can_be_read_again(oils):
+    predict(oils, *STANDING, "-o", "first.csv")
+    again = pd.read_csv(io.StringIO(predict("first.csv", *STANDING).stdout))
+    np.testing.assert_array_equal(again.psat_psia_pred, again.psat_psia_pred_input)
+    assert "psat_psia" not in reader.read_table("first.csv").columns
+
+
+def test_a_model_file(oils):
+    Model.published("psat", "standing").save("model.pvtml")
+    assert predict(oils, "--model", "model.pvtml").stdout == predict(oils, *STANDING).stdout
+    with pytest.raises(InputError, match="predicts psat, not bob"):
+        predict(oils, "--model", "model.pvtml", "--target", "bob")
+
+
+@pytest.mark.parametrize("target", ["psat", "mu_od", "mu_ob", "mu_o", "rs", "bob"])
+def test_the_example_fluids_serve_every_oil_target(target):
+    table = pd.read_csv(io.StringIO(predict(EXAMPLES / "new_fluids.csv", "--target", target).stdout))
+    assert (table.iloc[:, -4] > 0).tolist() == [True] * 4
+
+
+@pytest.mark.parametrize("link", [None, "symlink_to", "hardlink_to"])
+def test_it_never_writes_over_its_input(oils, link):
+    before, output = oils.read_bytes(), Path("link.csv" if link else "missing/../oils.csv")
+    if link:
+        try:
+            getattr(output, link)(oils)
+        except OSError:
+            pytest.skip("this account cannot make links")
+    with pytest.raises(InputError, match="is the input"):
+        predict(oils, *STANDING, "-o", output)
+    assert oils.read_bytes() == before
+
+
+def test_it_never_writes_over_the_model_the_mapping_or_a_data_set(oils, monkeypatch, tmp_path):
+    Model.published("psat", "standing").save("model.json")
+    with pytest.raises(InputError, match="is the model file"):
+        predict(oils, "--model", "model.json", "-o", "model.json")
+    predict(oils, *STANDING, "--save-mapping", "lab.json")
+    with pytest.raises(InputError, match="is the mapping file"):
+        predict(oils, *STANDING, "--mapping", "lab.json", "-o", "lab.json")
+    shutil.copytree(
+        DATASETS["khamehchi-2009"].path.parent, tmp_path / "khamehchi-2009-copy" / "khamehchi-2009"
+    )
+    monkeypatch.setattr("pvtml.data.catalogue._BUNDLED", tmp_path / "khamehchi-2009-copy")
+    with pytest.raises(InputError, match="is the input"):
+        predict("khamehchi-2009", *STANDING, "-o", DATASETS["khamehchi-2009"].path)
+
+
+def test_it_does_not_append_to_its_input(oils):
+    before = oils.read_bytes()
+    with oils.open("ab") as stream:
+        command = [sys.executable, "-m", "pvtml", "predict", oils, *STANDING]
+        done = subprocess.run(command, stdout=stream, stderr=subprocess.PIPE, check=False)
+    assert (done.returncode, oils.read_bytes()) == (2, before)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ((), "--model"),
+        (("--model", "a", "--method", "standing"), "not both"),
+        (("--target", "pb", "--method", "standin"), "Did you mean standing"),
+        (("--target", "z"), "pressure"),
+        ((*STANDING, "--level", "0"), "level"),
+        ((*STANDING, "-o", "out.docx"), r"\.xlsx"),
+    ],
+)
+def test_bad_options_are_explained_and_write_nothing(oils, options, message):
+    with pytest.raises(InputError, match=message):
+        predict(oils, "-o", "out.csv", *options)
+    assert list(oils.parent.iterdir()) == [oils]
+
+
+def test_a_correlation_needs_no_heavy_library(oils):
+    command = [sys.executable, "-X", "importtime", "-m", "pvtml", "predict", oils, *STANDING]
+    log = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "pandas" in imported
+    assert not imported & {"scipy", "sklearn", "xgboost", "mlflow", "matplotlib", "rich", "numba", "pooch"}
