@@ -35,7 +35,7 @@ def check_name(name: str) -> None:
     if not _NAME.fullmatch(name) or ".." in name or name.lower().endswith(".pvtml"):
         raise InputError(
             f"{name!r} cannot be the name of a model. Use up to 64 letters, digits, '-', '_' and single "
-            "dots, begin with a letter or a digit, and do not end in .pvtml."
+            "dots, begin with a letter or a digit, and do not end in .pvtml. Give another with --name."
         )
 
 
@@ -153,10 +153,10 @@ def _read(
 ) -> _Answer | None:
     """Ask SQLite if it can tell, and MLflow otherwise. None means that there is no store."""
     store = find_store()
+    with explained(store):
+        if store.database and not local.exists(store.database):
+            return None
     if store.database and not store.registry_uri:
-        with explained(store):
-            if not local.exists(store.database):
-                return None
         # A later MLflow may lay out its tables otherwise.
         with suppress(sqlite3.Error):
             return directly(store.database)

@@ -9,6 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -90,6 +91,7 @@ def _revision(database: Path) -> str:
     raise StoreError(f"{database} is a database, but not MLflow's. Move it away, or choose another store.")
 
 
+@cache
 def _known_revisions() -> list[str]:
     """The schemas that this MLflow knows, the latest first."""
     from alembic.script import ScriptDirectory
