@@ -7,6 +7,7 @@ import numpy as np
 from pvtml.method import Array
 
 _SAMPLES = 257
+_ROUNDING = 1e-10
 
 
 class Curve:
@@ -27,8 +28,10 @@ class Curve:
     ) -> None:
         self._method, self._span, self._ends = method, span, (first, last)
         self._knots: tuple[Array, Array] | None = None
-        # Closer together at the low end, where the curves bend most.
-        pressures = np.interp(np.linspace(0, 1, _SAMPLES) ** 2, (0, 1), span)
+        # Closer together at the low end, where the curves bend most, but the second is past 14.7 psia,
+        # which is still one atmosphere to the oil correlations.
+        share = np.linspace(0, 1, _SAMPLES)
+        pressures = np.interp(share * np.maximum(share, min(1, 5 / (span[1] - span[0]))), (0, 1), span)
         values = self(pressures)
         known, sign = np.isfinite(values), 1 if rising else -1
         self.has_gaps = not known.all()
@@ -60,8 +63,8 @@ def _rising_knots(pressures: Array, values: Array, keep_last: bool) -> tuple[Arr
     fitted[0] = values[0]
     if keep_last:
         fitted[-1] = values[-1]
-    starts = np.flatnonzero(np.diff(fitted, prepend=-np.inf) != 0)
+    starts = np.flatnonzero(np.abs(np.diff(fitted, prepend=-np.inf)) > _ROUNDING * np.abs(fitted).max())
     stops = np.append(starts[1:], len(fitted)) - 1
     at = (pressures[starts] + pressures[stops]) / 2
     at[0], at[-1] = pressures[0], pressures[-1]
-    return at, fitted[starts]
+    return at, np.append(fitted[starts[:-1]], fitted[-1])

@@ -51,8 +51,8 @@ class _Column:
         }
         if not np.isfinite(rounded).all() or np.any(broken.get(self.trend, False)):
             raise InputError(
-                f"A simulator needs {self.name} to {self.trend or 'have a value'} with pressure, and it "
-                "does not. Look at the CSV, then use fewer steps, a narrower range or another method."
+                f"A simulator needs {self.name} to {self.trend or 'have a value'} down the table, and it "
+                "does not. Look at the CSV, then use fewer steps, another range or another method."
             )
         return [text.rjust(_WIDTH) for text in texts]
 

@@ -1,5 +1,7 @@
 """The oil's curves. They meet at the bubble point and pass through whatever was measured."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pvtml.correlations import explain
@@ -54,7 +56,7 @@ class Oil:
         if "psat_psia" in fluid.measured:
             field = {name: _one(value) for name, value in fluid.known.items() if name != "psat_psia"}
             expected = Model.published("psat", "valko-mccain").predict_columns(field).value[0]
-            self._compare("bubble point", "psat_psia", expected, 2)
+            self._compare("The bubble point", "psat_psia", expected, 2)
         pb = fluid.settle("psat", always=True)
         if pb is None or pb < _LOWEST_BUBBLE_POINT:
             raise InputError(
@@ -73,7 +75,7 @@ class Oil:
         given = self.fluid.known.get(column, expected)
         if max(given / expected, expected / given) > factor:
             self.fluid.note(
-                f"The {label} is far from the {self.fluid.show(expected, column)} that is usual for "
+                f"{label} is far from the {self.fluid.show(expected, column)} that is usual for "
                 "such an oil. Check the inputs and their units."
             )
 
@@ -81,7 +83,7 @@ class Oil:
         if abs(factor - 1) > _WORTH_SAYING:
             self.fluid.note(f"{label} was scaled by {factor:.3g} to {purpose}.")
 
-    def _rs_curve(self) -> Curve:
+    def _rs_curve(self) -> Callable[[Array], Array]:
         fluid, width = self.fluid, self.pb - ATMOSPHERE
 
         def raw(pressures: Array) -> Array:
@@ -96,18 +98,21 @@ class Oil:
         fluid.note(f"Solution GOR below the bubble point: by {named(self._rs_model)}.")
         scale = self.rsb / fluid.answer(self._rs_model, pressure_psia=self.pb * _JUST_BELOW).value[0]
         self._note_scaling("Rs", scale, "reach the given GOR at the bubble point")
-        left_over = float(np.nan_to_num(raw(_one(ATMOSPHERE))[0]))
-        if left_over * scale > _WORTH_SAYING * self.rsb:
-            amount = fluid.show(left_over * scale, "rs_scf_stb")
+        left_over = scale * float(np.nan_to_num(raw(_one(ATMOSPHERE))[0]))
+        if left_over >= self.rsb:
+            raise InputError(
+                f"The Rs of {self._rs_model.method.id} does not rise with pressure for this oil. "
+                "Choose another method with --method rs=ID."
+            )
+        if left_over > _WORTH_SAYING * self.rsb:
+            amount = fluid.show(left_over, "rs_scf_stb")
             fluid.note(
                 f"Rs was {amount} at one atmosphere. It was bent to zero over the lowest fifth of the curve."
             )
-
-        def rs(pressures: Array) -> Array:
-            fade = np.maximum(1 - 5 * (pressures - ATMOSPHERE) / width, 0) ** 2
-            return scale * (raw(pressures) - left_over * fade)
-
-        return fluid.curve("Rs", rs, self._saturated, rising=True, first=0, last=self.rsb)
+        curve = fluid.curve(
+            "Rs", lambda at: scale * raw(at), self._saturated, rising=True, first=left_over, last=self.rsb
+        )
+        return lambda at: curve(at) - left_over * np.maximum(1 - 5 * (at - ATMOSPHERE) / width, 0) ** 2
 
     def rs(self, pressures: Array) -> Array:
         return np.zeros(len(pressures)) if self._rs is None else self._rs(pressures)
@@ -200,9 +205,9 @@ class Oil:
         low, high = vars(petrosky_farshad)["method"].ranges["mu_ob_cp"]
         if "mu_o" not in fluid.chosen and not low <= self._viscosity_at(self.pb) <= high:
             fluid.note(
-                f"Petrosky-Farshad holds for {low} to {high} cP only, so Beal is used above the bubble point."
+                f"Above the bubble point, Bergman-Sutton replaces Petrosky-Farshad ({low} to {high} cP)."
             )
-            self._mu_model = Model.published("mu_o", "beggs-robinson+beggs-robinson+beal")
+            self._mu_model = Model.published("mu_o", "beggs-robinson+beggs-robinson+bergman-sutton")
         fluid.note(f"Oil viscosity: by {named(self._mu_model)}.")
         self._mu_ob = mu_ob or self._viscosity_at(self.pb)
         self._mu = None if self.is_dead else self._saturated_viscosity(mu_od, mu_ob)

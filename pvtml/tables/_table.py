@@ -96,8 +96,16 @@ class Table:
         for pressure in span:
             fluid.answer(self._z_model, pressure_psia=pressure)
 
+        learned_from = self._z_model.ranges.get("pressure_psia", (ATMOSPHERE,))[0]
+        if learned_from > ATMOSPHERE:
+            fluid.note(
+                f"Below {fluid.show(learned_from)}, where its training data end, z runs straight to 1."
+            )
+
         def p_over_z(pressures: Array) -> Array:
-            return pressures / fluid.predict(self._z_model, pressure_psia=pressures).value
+            known = np.maximum(pressures, learned_from)
+            z = fluid.predict(self._z_model, pressure_psia=known).value
+            return pressures / (1 + (z - 1) * pressures / known)
 
         self._p_over_z = fluid.curve("Gas density", p_over_z, span, rising=True)
 
