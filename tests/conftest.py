@@ -1,11 +1,16 @@
 """Fixtures for the whole suite."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Test processes already fill the cores, and spinning BLAS threads would slow them a hundredfold.
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(_name, "1")
 
 settings.register_profile(
     "seeded",
