@@ -1,6 +1,7 @@
 """Numbers and units as the reader sees them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -35,8 +36,22 @@ class Units:
         return from_canonical(values, name, self.of(name) or units_of(name)[0])
 
     def label(self, name: str) -> str:
-        unit = self.of(name)
-        return QUANTITIES[name].label + (f" ({unit})" if unit else "")
+        return _with_unit(QUANTITIES[name].label, self.of(name))
+
+
+def formula_label(formula: str) -> str:
+    """A formula of columns, with the field units that it takes them in."""
+    columns = [QUANTITIES[word] for word in re.findall(r"\w+", formula) if word in QUANTITIES]
+    units = ", ".join(dict.fromkeys(column.unit for column in columns if column.unit))
+    return (
+        f"{formula}, with inputs in {units}"
+        if units and formula not in QUANTITIES
+        else _with_unit(formula, units)
+    )
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def fixed(value: float, decimals: int = 1, signed: bool = False) -> str:
@@ -46,14 +61,19 @@ def fixed(value: float, decimals: int = 1, signed: bool = False) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     form = f",.{decimals}f" if abs(value) < 1e5 else ".1e"
-    return format(value, f"{'+' * signed}z{form}").replace("-", "−")
+    return _written(value, f"{'+' * signed}z{form}")
+
+
+def _written(value: float, form: str) -> str:
+    return format(value, form).replace("-", "−")
 
 
 def significant(value: float) -> str:
     """At least four significant digits."""
     if not math.isfinite(value) or value == 0:
         return fixed(value, 0)
-    return fixed(value, max(0, 3 - math.floor(math.log10(abs(value)))))
+    power = math.floor(math.log10(abs(value)))
+    return _written(value, f",.{max(0, 3 - power)}f" if -5 < power < 9 else ".3e")
 
 
 def p_value(value: float) -> str:

@@ -13,10 +13,10 @@ from pvtml.evaluation.rows import Rows
 from pvtml.evaluation.trends import Trend
 from pvtml.method import Array, Indices
 from pvtml.quantities import QUANTITIES, TARGETS
-from pvtml.report.display import Units
+from pvtml.report.display import Units, formula_label
 from pvtml.report.tables import largest_errors
 
-MOST_POINTS = 4000
+_MOST_POINTS = 4000
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -61,10 +61,10 @@ class _Figures:
     def _thinned(self, rows: Rows, predictions: list[Array]) -> Indices:
         """Every row of a laboratory's table. Of a huge one, a random part and each method's worst."""
         count, settings = len(rows.sample), self.result.settings
-        if count <= MOST_POINTS:
+        if count <= _MOST_POINTS:
             return np.arange(count)
         worst = [largest_errors(values, rows.sample.measured, settings.metric) for values in predictions]
-        drawn = np.random.default_rng(settings.seed).choice(count, MOST_POINTS, replace=False)
+        drawn = np.random.default_rng(settings.seed).choice(count, _MOST_POINTS, replace=False)
         return np.unique(np.concatenate([drawn, *worst]))
 
     def _values(self, values: Array) -> dict[str, str]:
@@ -98,11 +98,12 @@ class _Figures:
         return {
             "id": entry.id,
             "score": entry.score,
+            "probablyFitted": entry.probably_fitted,
             "predicted": self._values(entry.predicted[self.plotted]),
             "slices": _slice_errors(entry.slices),
             "trends": [self._trend(trend) for trend in entry.trends],
             "transforms": [
-                {"formula": each.formula, "x": _packed(each.x), "z": _packed(each.z)}
+                {"label": formula_label(each.formula), "x": _packed(each.x), "z": _packed(each.z)}
                 for each in entry.transforms
             ],
         }

@@ -15,7 +15,7 @@ from pvtml.models.loss import METRICS
 from pvtml.quantities import QUANTITIES, TARGETS
 from pvtml.report import display, tables
 from pvtml.report.figures import figure_data
-from pvtml.report.reproduce import command_line, data_set_of
+from pvtml.report.reproduce import command_line, data_set_of, has_unnamed_table
 
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
@@ -50,6 +50,7 @@ def write_report(result: Comparison, path: str | os.PathLike[str]) -> None:
         unanswered=tables.unanswered_rows(result),
         figures=figure_data(result, units),
         command=command_line(result),
+        unnamed=has_unnamed_table(result),
         data_set=data_set_of(result),
         written=datetime.now().astimezone(),
         style=style,

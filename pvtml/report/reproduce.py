@@ -10,7 +10,7 @@ from pvtml.data.table import LabTable
 from pvtml.evaluation.results import Comparison
 from pvtml.evaluation.settings import Settings
 
-_UNNAMED = ("The table", "Standard input")
+_UNNAMED = ("the table", "standard input")
 
 
 def command_line(result: Comparison) -> str:
@@ -34,9 +34,13 @@ def data_set_of(result: Comparison) -> Dataset | None:
     return find_dataset(name) if is_dataset(name) and not Path(name).is_file() else None
 
 
+def has_unnamed_table(result: Comparison) -> bool:
+    return any(part.rows.table.name.lower() in _UNNAMED for part in (result, result.test) if part)
+
+
 def _source(table: LabTable, placeholder: str) -> str:
     name = table.name.partition(", sheet ")[0]
-    return placeholder if name in _UNNAMED else f"./{name}" if name.startswith("-") else name
+    return placeholder if name.lower() in _UNNAMED else f"./{name}" if name.startswith("-") else name
 
 
 def _reading_flags(table: LabTable) -> list[str]:

@@ -53,12 +53,13 @@ const pvtmlCharts = (() => {
 
   function wrap(text, width, size, weight) {
     const lines = [];
-    for (const word of text ? text.split(" ") : []) {
-      const longer = `${lines.at(-1)} ${word}`;
-      if (lines.length && textWidth(longer, size, weight) <= width) lines[lines.length - 1] = longer;
+    // The id of a chain of correlations is long, and has no spaces.
+    for (const word of text?.match(/[^ +]*[ +]|[^ +]+/g) ?? []) {
+      const longer = lines.at(-1) + word;
+      if (lines.length && textWidth(longer.trim(), size, weight) <= width) lines[lines.length - 1] = longer;
       else lines.push(word);
     }
-    return lines;
+    return lines.map((line) => line.trim());
   }
 
   function linearTicks(low, high, count) {
@@ -71,12 +72,15 @@ const pvtmlCharts = (() => {
   function logTicks(low, high, count) {
     const decades = Math.log10(high / low), ticks = [];
     if (decades < 0.8) return linearTicks(low, high, count);
-    const multiples = 3 * decades <= count + 2 ? [1, 2, 5] : 2 * decades <= count + 1 ? [1, 3] : [1];
-    for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power += Math.ceil(decades / (count + 1))) {
+    const multiples = [[1, 2, 3, 5, 7], [1, 2, 5], [1, 3]].find((set) => set.length * decades <= count + 1) ?? [1];
+    const stride = Math.ceil(decades / (count + 2));
+    for (let power = stride * Math.floor(Math.log10(low) / stride); 10 ** power <= high; power += stride) {
       ticks.push(...multiples.map((multiple) => multiple * 10 ** power));
     }
     return ticks.filter((tick) => tick >= low && tick <= high);
   }
+
+  const powerOfTen = (value) => `10${[...`${Math.round(Math.log10(value))}`].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")}`;
 
   /** The ticks of an axis, and `at`, which places a value between 0 and 1, or at NaN. */
   function scale(axis, arrays, count) {
@@ -101,7 +105,7 @@ const pvtmlCharts = (() => {
     return {
       ticks: axis.log ? logTicks(10 ** low, 10 ** high, count) : linearTicks(low, high, count),
       at: (value) => (forward(value) - low) / (high - low),
-      text: (value) => format(value, 7),
+      text: axis.log && high - low > 5 ? powerOfTen : (value) => format(value, 7),
     };
   }
 
@@ -160,7 +164,7 @@ const pvtmlCharts = (() => {
       if (one.type === "bars") addBar(svg, one, x + 4, x + 20, middle);
       if (one.type === "line" || one.type === "guide") addLine(svg, one, [[x, middle], [x + 20, middle]]);
       if (one.type === "points" || one.marker) addMarkers(svg, one, [[x + 10, middle]]);
-      add(svg, "text", { x: x + 25, y }, one.label);
+      wrap(one.label, width - 31).forEach((line, i) => add(svg, "text", { x: x + 25, y: (y += i ? 15 : 0) }, line));
       x += room + 14;
     }
     return y + 12;
@@ -169,11 +173,11 @@ const pvtmlCharts = (() => {
   function addAxes(svg, chart, series, width, top) {
     const data = series.filter((one) => one.type !== "guide"), { categories } = chart.y;
     const ends = data.flatMap((one) => [one.lo, one.hi]), aspect = chart.aspect ?? 0.6;
-    const height = categories ? BAR_PITCH * categories.length : Math.round(Math.min(aspect * (width - 74), aspect < 1 ? 340 : Infinity));
-    const ys = scale(chart.y, [...data.map((one) => one.y), ...ends], Math.max(4, height / 60));
+    const height = categories ? BAR_PITCH * (categories.length < 8 ? 1.5 : 1) * categories.length : Math.round(Math.min(aspect * (width - 74), aspect < 1 ? 340 : Infinity));
+    const ys = scale(chart.y, [...data.map((one) => one.y), ...ends], Math.max(4, height / (aspect < 1 ? 50 : 60)));
     const widest = Math.max(0, ...ys.ticks.map((tick) => textWidth(ys.text(tick))));
     const left = Math.ceil(categories ? widest + 14 : Math.max(58, widest + 30)), right = width - 16, bottom = top + height;
-    const xs = scale(chart.x, [...data.map((one) => one.x), ...(categories ? [[0], ...ends] : [])], Math.max(3, (right - left) / (aspect < 1 ? 70 : 60)));
+    const xs = scale(chart.x, [...data.map((one) => one.x), ...(categories ? [[0], ...ends] : [])], Math.max(3, (right - left) / 60));
     const x = (value) => left + xs.at(value) * (right - left), y = (value) => bottom - ys.at(value) * height;
     let taken = -Infinity;
     for (const tick of xs.ticks) {
@@ -299,7 +303,8 @@ const pvtmlCharts = (() => {
 
   /** A saved figure has one size, whatever the size of the window. */
   async function save(chart, extension) {
-    const { svg, width, height } = render(chart, SAVED_WIDTH);
+    const roomy = (chart.y.categories ?? []).map((name) => Math.ceil(textWidth(name)) + 0.6 * SAVED_WIDTH);
+    const { svg, width, height } = render(chart, Math.max(SAVED_WIDTH, ...roomy));
     svg.setAttribute("width", width);
     svg.setAttribute("height", height);
     const drawing = new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });

@@ -15,7 +15,7 @@
   const byId = (id) => methods.find((method) => method.id === id);
   for (const method of methods) method.name = method.id;
   // The procedure has scores but no curves: the method that it selected lends its own.
-  const procedure = { ...selected, name: "Selection procedure", trends: byId(selected.id).trends };
+  const procedure = { ...byId(selected.id), ...selected, name: "Selection procedure" };
   const choices = methods.length > 1 ? [procedure, ...methods] : methods;
 
   const LOOKS = [{ color: BLUE, marker: "circle" }, { color: ORANGE, marker: "diamond", dash: "6 3" }];
@@ -79,6 +79,7 @@
     const guide = (factor) => ({ type: "guide", x: ends, y: ends.map((end) => factor * end) });
     const remarks = [
       `AARE ${percent(score.aare)}, bias ${signed(score.are)}`,
+      ...(outcome.probablyFitted ? ["probably fitted on some of these rows"] : []),
       ...(score.coverage < 1 ? [`no answer for ${format(Math.round(rows.total * (1 - score.coverage)))} of ${format(rows.total)} rows`] : []),
       ...(rows.names.length < rows.total ? [`${format(rows.names.length)} of ${format(rows.total)} rows drawn`] : []),
     ];
@@ -89,7 +90,7 @@
       x: { ...scale, label: `Measured ${lowered(target.label)}` },
       y: { ...scale, label: `Predicted ${lowered(target.label)}` },
       series: [
-        { ...points(within), label: rows === blind ? "Blind rows" : "Held-out rows" },
+        { ...points(within), label: "Samples" },
         ...(beyond.length ? [{ ...points(beyond), marker: "triangle", label: `${beyond.length} off the scale` }] : []),
         { ...guide(1), label: "1:1" },
         { ...guide(1 + band / 100), dash: "4 4", label: `±${band} %` },
@@ -168,7 +169,7 @@
     const fluids = points.map((point) => point.fluids);
     const charts = [{
       title: `Input importance for ${selected.id}`,
-      x: { label: "Rise in error when shuffled (%)" },
+      x: { label: "Relative rise in error when shuffled (%)" },
       y: { categories: Object.keys(importance) },
       series: [{ type: "bars", x: Object.values(importance) }],
     }];
@@ -188,9 +189,9 @@
 
   function showTransforms(details) {
     const { id, transforms } = byId(details.dataset.method), include = extent(transforms.map((one) => one.z));
-    show(details.querySelector(".charts"), transforms.map(({ formula, x, z }, i) => ({
+    show(details.querySelector(".charts"), transforms.map(({ label, x, z }, i) => ({
       title: `${id}: transform of x${i + 1}`,
-      x: { label: formula },
+      x: { label },
       y: { label: "Transform", include },
       series: [{ type: "line", x, y: z }],
     })));
@@ -207,9 +208,9 @@
     return {
       title: `Leaderboard for ${lowered(target.name)}`,
       subtitle: "Held-out fluids, with 95 % bootstrap intervals",
-      x: { label: "AARE (%)" },
-      y: { categories: lines.map((line) => line.name) },
-      series: [...bars("Uses this data", BLUE, (line) => !published.has(line)), ...bars("Published", ORANGE, (line) => published.has(line))],
+      x: { label: "AARE (%)", max: Number(find("#leaderboard").dataset.reach) },
+      y: { categories: lines.map((line) => `${line.name} (${percent(line.score.aare)})`) },
+      series: [...bars("Fitted or chosen on this data", BLUE, (line) => !published.has(line)), ...bars("Published", ORANGE, (line) => published.has(line))],
     };
   }
 
