@@ -43,7 +43,7 @@ def _log_methods(client: "MlflowClient", experiment: str, parent: str, result: "
     for entry in result.entries:
         tags = {"mlflow.parentRunId": parent, "method": entry.id, "kind": entry.kind}
         own = {f"method.{key}": value for key, value in entry.description.parameters.items()}
-        scores = {"p_value": entry.p_value, "test_aare": entry.test_score and entry.test_score.aare}
+        scores = {"p_value": entry.p_value, "test_aare": entry.test_score.aare if entry.test_score else None}
         with open_run(client, experiment, entry.id, tags) as run_id:
             log_values(client, run_id, shared | own, asdict(entry.score) | scores)
 
