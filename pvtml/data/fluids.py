@@ -10,7 +10,7 @@ from pvtml.method import Indices, Mask, take
 from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, Target, find_target
 
 _SAME_COMPOSITION_MOL_PERCENT = 0.15
-# Nearness may gather this many distinct values, or this share of them, in one group. More than
+# Nearness may gather this many groups, or this share of them, into one. More than
 # that is a crowd of different fluids, and not one fluid rounded in several ways.
 _CROWD, _CROWD_SHARE = 4, 0.025
 
@@ -59,6 +59,8 @@ def find_fluids(table: LabTable, target: str | Target) -> Fluids:
         if labelled.any():
             phrases.append("the fluid column")
     label_count = len(np.unique(groups[labelled]))
+    groups = _by_repeated_sample(groups, table, wanted)
+    merged = label_count - len(np.unique(groups[labelled]))
 
     unplaced = ~labelled
     for fingerprint in _GAS if wanted.name == "z" else _OIL:
@@ -72,9 +74,8 @@ def find_fluids(table: LabTable, target: str | Target) -> Fluids:
         if (before != groups).any():
             phrases.append(f'"{table.sample_header}"')
 
-    groups = _by_repeated_sample(groups, table, wanted)
     basis = ", and by ".join(phrases) or "repeated values only"
-    if merged := label_count - len(np.unique(groups[labelled])):
+    if merged:
         basis += f", with {merged} of its names joined to others that hold the same sample"
     return Fluids(groups, len(np.unique(groups)), not labelled.all(), basis)
 
@@ -102,24 +103,27 @@ def _by_fingerprint(
     if not (known & unplaced).any():
         return groups, known
     steps = denoised(steps[known])
-    exact = alike = equal_rows(list(steps.T))
-    everywhere = np.ones(len(exact), dtype=bool)
-    for looser in (
+
+    def with_lookalikes(groups: Indices, alike: Indices) -> Indices:
+        # Two named fluids that merely look alike stay apart.
+        needed = np.isin(alike, alike[unplaced[known]])
+        rows = known.copy()
+        rows[known] = needed
+        return joined(groups, alike[needed], rows)
+
+    groups = equal = with_lookalikes(groups, equal_rows(list(steps.T)))
+    for alike in (
         equal_rows(list(np.round(10 * steps).T)),
         equal_rows(list(np.round(steps).T)),
         near_rows(steps, 0.55),
     ):
-        alike = _unless_crowded(alike, joined(alike, looser, everywhere), exact)
-    # Two named fluids that merely look alike stay apart.
-    needed = np.isin(alike, alike[unplaced[known]])
-    rows = known.copy()
-    rows[known] = needed
-    return joined(groups, alike[needed], rows), known
+        groups = _unless_crowded(groups, with_lookalikes(groups, alike), equal)
+    return groups, known
 
 
-def _unless_crowded(groups: Indices, wider: Indices, values: Indices) -> Indices:
-    """The `wider` grouping, except where one of its groups would hold too many distinct `values`."""
-    held = np.bincount(wider[first_rows(values)])
+def _unless_crowded(groups: Indices, wider: Indices, parts: Indices) -> Indices:
+    """The `wider` grouping, except where one of its groups would gather too many of the `parts`."""
+    held = np.bincount(wider[first_rows(parts)])
     crowded = held[wider] > max(_CROWD, _CROWD_SHARE * held.sum())
     return equal_rows([wider, np.where(crowded, groups, -1)])
 

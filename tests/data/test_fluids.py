@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pvtml.data.catalogue import load_dataset
 from pvtml.data.fluids import find_fluids
 from pvtml.data.reader import read_table
-from pvtml.quantities import COMPONENTS
+from pvtml.quantities import COMPONENTS, COMPOSITION
 
 
 def fluids_of(table, target="psat"):
@@ -101,3 +101,11 @@ def test_inference_splits_no_fluid_of_the_public_tables(name, target, shared):
     fluids = fluids_of(table.drop(columns="fluid"), target)
     assert pd.Series(fluids.codes).groupby(table.fluid).nunique().max() == 1
     assert fluids.count > table.fluid.nunique() / 2
+
+
+def test_many_repeat_analyses_do_not_chain_different_oils():
+    oils = load_dataset("alkandari-2017").sample(3000, replace=True, random_state=0)
+    noisy = oils[[*COMPOSITION, "temperature_f"]] * np.random.default_rng(0).normal(1, 0.002, (3000, 13))
+    noisy["mw_c7plus"] = np.random.default_rng(1).normal(250, 8, 3000)
+    fluids = fluids_of(noisy)
+    assert fluids.count >= 20

@@ -107,7 +107,7 @@ class _Judge:
             else:
                 gaps = np.abs(np.diff(np.log(given[order]))) >= np.log(_GAP_FACTOR)
             unrefuted = np.minimum.accumulate(evidence[order]) > -_HINTED
-            total = np.cumsum(((evidence - _EACH_FURTHER) / report_rows)[order])
+            total = np.cumsum(((evidence - _HINTED) / report_rows)[order])
             total = np.where(np.append(gaps, False) & unrefuted, total, 0)[: (len(order) + 1) // 2]
             if total.max() > _CONVINCING:
                 rows[order[: total.argmax() + 1]] = True

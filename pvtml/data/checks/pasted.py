@@ -7,23 +7,20 @@ from scipy.special import pdtrc
 
 from pvtml.data.checks.cells import shown_unit
 from pvtml.data.checks.findings import Finding, finding, quoted
-from pvtml.data.checks.limits import beyond_limits
+from pvtml.data.checks.limits import MOLE_SUM_TOLERANCE, beyond_limits
 from pvtml.data.checks.typical import Expectations, median, reports, student, surprise
 from pvtml.data.matching import denoised, group_sums
 from pvtml.data.table import LabTable
 from pvtml.data.units import from_canonical
 from pvtml.method import Array, Indices, Mask
-from pvtml.quantities import QUANTITIES
+from pvtml.quantities import COMPONENTS, QUANTITIES
 
 _CHANCE = 1e-4
 _FEWEST = 3
 
 
 def pasted_columns(table: LabTable, expectations: Expectations) -> list[Finding]:
-    typed = {
-        name: denoised(from_canonical(values, name, shown_unit(table, name)))
-        for name, values in table.columns.items()
-    }
+    typed = {name: _as_typed(table, name) for name in table.columns}
     groups, found = reports(table), []
     for pair in combinations(typed, 2):
         if _may_be_equal(*pair) or not (rows := copied_rows(typed[pair[0]], typed[pair[1]], groups)).any():
@@ -35,6 +32,14 @@ def pasted_columns(table: LabTable, expectations: Expectations) -> list[Finding]
         )
         found += finding(table, "pasted-column", "suspect", message, rows, copy)
     return found
+
+
+def _as_typed(table: LabTable, name: str) -> Array:
+    """A column in the user's unit, and before its composition was scaled to 100."""
+    values, sums = table.columns[name], table.given_mole_sums
+    if name in COMPONENTS and sums is not None:
+        values = values * np.where(np.abs(sums - 100) <= MOLE_SUM_TOLERANCE, sums / 100, 1)
+    return denoised(from_canonical(values, name, shown_unit(table, name)))
 
 
 def copied_rows(first: Array, second: Array, groups: Indices) -> Mask:
@@ -53,11 +58,15 @@ def copied_rows(first: Array, second: Array, groups: Indices) -> Mask:
 
 
 def _chance_matches(first: Array, second: Array) -> float:
-    """How many distinct values would meet their like in a row, if one column were shuffled."""
+    """How many distinct values would meet their like in a row by chance."""
     pairs = np.unique(np.column_stack([first, second]), axis=0)
     (left, left_counts), (right, right_counts) = (np.unique(side, return_counts=True) for side in pairs.T)
     _, in_left, in_right = np.intersect1d(left, right, return_indices=True)
-    return float(-np.expm1(-left_counts[in_left] * right_counts[in_right] / len(pairs)).sum())
+    if_shuffled = -np.expm1(-left_counts[in_left] * right_counts[in_right] / len(pairs)).sum()
+    # Columns that run together agree more often than that, but then they just miss each other as often.
+    decimals = next((count for count in range(6) if np.mean(pairs.round(count) == pairs) > 0.9), 6)
+    steps_apart = np.round(np.abs(pairs[:, 0] - pairs[:, 1]) * 10**decimals)
+    return float(max(if_shuffled, np.sum(steps_apart == 1) / 2))
 
 
 def _may_be_equal(first: str, second: str) -> bool:

@@ -108,6 +108,16 @@ def test_one_coincidence_is_not_a_paste():
     assert "pasted-column" not in dict(found(table))
 
 
+def test_columns_that_run_together_are_not_a_paste():
+    table = load_dataset("alkandari-2017").drop(columns="psat_psia").sample(600, replace=True, random_state=0)
+    random = np.random.default_rng(0)
+    table["c5"] = random.uniform(2, 4, 600).round(2)
+    table["c6"] = (table.c5 + random.normal(0, 0.04, 600)).round(2)
+    table["c7plus"] += 100 - table[list(COMPONENTS)].sum(axis=1)
+    assert (table.c5 == table.c6).sum() > 30
+    assert "pasted-column" not in dict(found(table))
+
+
 def test_duplicates_and_conflicts():
     table = oils().iloc[[0, 1, 2, 3, 0, 1]].reset_index(drop=True)
     table.loc[5, "psat_psia"] *= 1.05
