@@ -4,7 +4,8 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
@@ -20,9 +21,9 @@ MODEL_FILE, REPORT_FILE = "model.pvtml", "report.html"
 _FILES = ("leaderboard.csv", "predictions.csv", "summary.json", "equations.txt", MODEL_FILE, REPORT_FILE)
 
 
-def new_folder(target: str) -> Path:
+def _new_folder(prefix: str) -> Path:
     """A folder under results/ that no other run has."""
-    stem = f"{target}-{datetime.now():%Y%m%d-%H%M%S}"
+    stem = f"{prefix}-{datetime.now():%Y%m%d-%H%M%S}"
     for number in count(1):
         folder = Path("results", stem if number == 1 else f"{stem}-{number}")
         try:
@@ -35,6 +36,18 @@ def new_folder(target: str) -> Path:
             ) from error
         break
     return folder
+
+
+@contextmanager
+def results_folder(chosen: Path | None, prefix: str) -> Iterator[Path]:
+    """The chosen folder, or a new one that is removed again if nothing gets written to it."""
+    folder = chosen or _new_folder(prefix)
+    try:
+        yield folder
+    finally:
+        for made in () if chosen else (folder, folder.parent):
+            with suppress(OSError):
+                made.rmdir()
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ class Destination:
         try:
             record(result, staged, name=self.name, replace=self.replace)
         except StoreError as error:
-            result.folder = result.folder or _copy_results(staged, new_folder(result.target))
+            result.folder = result.folder or _copy_results(staged, _new_folder(result.target))
             result.warnings.append(
                 f"{error} The results are safe in {result.folder}, and the model in {result.folder / MODEL_FILE}."
             )

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,6 +21,12 @@ def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
+OutOption = Annotated[Path | None, _option("DIR", "Where to write. Default: a new folder in results/.")]
+TrackOption = Annotated[bool, typer.Option(help="Log the run to MLflow.")]
+JobsOption = Annotated[int | None, _option("N", "Processes to use. Default: one a core.")]
+SchedulerOption = Annotated[str | None, _option("ADDRESS", "Run on a Dask cluster.")]
+
+
 def _compare(
     data: Annotated[str, typer.Argument(metavar="DATA", help="A lab file, or the name of a data set.")],
     target: Annotated[str, _option("T", "psat (or pb), mu_od, mu_ob, mu_o, rs, bob or z.")],
@@ -37,10 +42,10 @@ def _compare(
     folds: Annotated[int, typer.Option(metavar="N", help="Folds of the cross-validation.")] = 5,
     level: Annotated[float, typer.Option(metavar="P", help="Level of the prediction intervals.")] = 0.9,
     test: Annotated[str | None, _option("FILE", "A blind set, scored once at the end.")] = None,
-    out: Annotated[Path | None, _option("DIR", "Where to write. Default: a new folder in results/.")] = None,
-    track: Annotated[bool, typer.Option(help="Log the run to MLflow.")] = True,
-    jobs: Annotated[int | None, _option("N", "Processes to use. Default: one a core.")] = None,
-    scheduler: Annotated[str | None, _option("ADDRESS", "Run on a Dask cluster.")] = None,
+    out: OutOption = None,
+    track: TrackOption = True,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     everything: Annotated[
         bool, typer.Option("--all", help="Print every method, not only the leaders.")
     ] = False,
@@ -56,7 +61,7 @@ def _compare(
     from pvtml.cli.progress import progress_bar
     from pvtml.data.reader import read_table
     from pvtml.errors import PvtmlWarning
-    from pvtml.keeping import REPORT_FILE, Destination, new_folder
+    from pvtml.keeping import REPORT_FILE, Destination, results_folder
     from pvtml.quantities import find_target
 
     target = find_target(target).name
@@ -67,7 +72,6 @@ def _compare(
     for each in (table, blind):
         if each is not None:
             show_readings(each)
-    folder = out or new_folder(target)
     options: dict[str, Any] = {"methods": methods, "use": use, "metric": metric, "quick": quick, "seed": seed}
     options |= {
         "folds": folds,
@@ -78,15 +82,10 @@ def _compare(
         "scheduler": scheduler,
     }
     action: Callable[..., Comparison] = api.train if training else api.compare
-    try:
-        with progress_bar() as progress, warnings.catch_warnings():
-            # They are printed last, where they will be seen.
-            warnings.filterwarnings("ignore", category=PvtmlWarning, module=__name__)
-            result = action(table, target, out=folder, progress=progress, **options, **training)
-    finally:
-        for made in () if out else (folder, folder.parent):
-            with suppress(OSError):
-                made.rmdir()
+    with results_folder(out, target) as folder, progress_bar() as progress, warnings.catch_warnings():
+        # They are printed last, where they will be seen.
+        warnings.filterwarnings("ignore", category=PvtmlWarning, module=__name__)
+        result = action(table, target, out=folder, progress=progress, **options, **training)
 
     _remark_on_data(result)
     if as_json:

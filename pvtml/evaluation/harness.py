@@ -1,7 +1,7 @@
 """Nested cross-validation by fluid, of every method and of the procedure that picks one."""
 
 import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
 
@@ -13,15 +13,15 @@ from pvtml.evaluation import insight, provenance, verdict
 from pvtml.evaluation.blind import blind_rows, shared_fluid_warnings
 from pvtml.evaluation.entrants import Entrants, Skipped, choose_entrants
 from pvtml.evaluation.folds import assign_folds
-from pvtml.evaluation.metrics import Scorer, Slice, Statistics, slices
+from pvtml.evaluation.metrics import Slice, Statistics, slices
 from pvtml.evaluation.parallel import Progress, Runner, runner
 from pvtml.evaluation.results import BlindTest, Comparison, Entry, Selected
-from pvtml.evaluation.rounds import Round, play_rounds, training_on
+from pvtml.evaluation.rounds import Round, play_rounds, training_on, values_of, with_known
 from pvtml.evaluation.rows import Rows, choose_rows
 from pvtml.evaluation.settings import Settings
 from pvtml.evaluation.trends import Sweep, Trend, sweeps
-from pvtml.method import Array, Indices, Method, PublishedMethod, Sample
-from pvtml.models.base import Learned, describe, known_key
+from pvtml.method import Array, Indices, Method, Sample
+from pvtml.models.base import Learned, describe
 from pvtml.models.intervals import Intervals
 from pvtml.models.learner import Learner
 from pvtml.models.model import Model
@@ -55,24 +55,10 @@ def run_comparison(
     return result
 
 
-def _with_known(sample: Sample, entrants: Entrants) -> tuple[Sample, Scorer]:
-    """Each published method is evaluated once. It learns nothing, so its values can go into every fold."""
-    known = {known_key(method): method.values(sample.columns) for method in entrants.library.values()}
-    known = {key: np.where(values > 0, values, np.nan) for key, values in known.items()}
-    scorer = Scorer.of(sample.measured, sample.fluids, list(known.values()))
-    return replace(sample, columns={**sample.columns, **known}), scorer
-
-
-def _values(method: Method, sample: Sample) -> Array:
-    if isinstance(method, PublishedMethod):
-        return sample.columns[known_key(method)]
-    return method.predict(sample.columns).value
-
-
 def _out_of_fold(methods: list[Method], folds: Indices, sample: Sample) -> Array:
     predicted = np.empty(len(sample))
     for fold, method in enumerate(methods):
-        predicted[folds == fold] = _values(method, sample.take(folds == fold))
+        predicted[folds == fold] = values_of(method, sample.take(folds == fold))
     return predicted
 
 
@@ -91,7 +77,7 @@ class _Study:
 
     def __init__(self, rows: Rows, entrants: Entrants, settings: Settings, run: Runner) -> None:
         self.rows, self.entrants, self.settings, self.run = rows, entrants, settings, run
-        self.sample, self.scorer = _with_known(rows.sample, entrants)
+        self.sample, self.scorer = with_known(rows.sample, entrants)
         self.statistics = Statistics(self.scorer, settings.seed)
         self.folds = assign_folds(self.sample.fluids, settings.folds, settings.seed)
         everything = np.arange(len(self.sample))
@@ -164,7 +150,7 @@ class _Study:
         )
         tests = sweeps(self.settings.target, own)
         if blind:
-            blind_sample, blind_scorer = _with_known(blind.sample, self.entrants)
+            blind_sample, blind_scorer = with_known(blind.sample, self.entrants)
             blind_statistics = Statistics(blind_scorer, self.settings.seed)
         entries = []
         for id_, predicted in self.predicted.items():
@@ -182,7 +168,7 @@ class _Study:
                 slices=self._slices(predicted),
                 probably_fitted=base.id in seen,
                 test_score=blind
-                and blind_statistics.score(_values(method, blind_sample), len(method.inputs)),
+                and blind_statistics.score(values_of(method, blind_sample), len(method.inputs)),
             )
             entries.append(entry)
         return entries
@@ -191,7 +177,7 @@ class _Study:
         predicted, factor = np.empty(len(self.sample)), np.empty(len(self.sample))
         for fold, round_ in enumerate(self.rounds):
             held = self.folds == fold
-            predicted[held] = _values(round_.tuned[round_.winner].method, self.sample.take(held))
+            predicted[held] = values_of(round_.tuned[round_.winner].method, self.sample.take(held))
             factor[held] = _inner_intervals(round_).factor(predicted[held], self.settings.level)
         lo, hi = predicted / factor, predicted * factor
         return Selected(
@@ -226,12 +212,12 @@ class _Study:
             },
             reach=Reach.of(method.target, columns) if isinstance(method, Learned) else None,
             intervals=calibrate(selected.predicted),
-            outside_intervals=prior and calibrate(_values(prior, self.sample)),
+            outside_intervals=prior and calibrate(values_of(prior, self.sample)),
         )
 
     def _blind_test(self, model: Model, blind: Rows) -> BlindTest:
         prediction = model.predict_columns(blind.sample.columns)
-        statistics = Statistics(_with_known(blind.sample, self.entrants)[1], self.settings.seed)
+        statistics = Statistics(with_known(blind.sample, self.entrants)[1], self.settings.seed)
         score = statistics.score(prediction.value, len(model.inputs))
         inside = _share_inside(blind.sample.measured, prediction.lo, prediction.hi)
         return BlindTest(blind, score, prediction.value, prediction.lo, prediction.hi, inside)

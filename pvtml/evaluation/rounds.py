@@ -4,7 +4,7 @@ A comparison has a round for each fold, and a last one on all rows. A round is g
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from pvtml.evaluation.parallel import Runner
 from pvtml.evaluation.rows import Rows
 from pvtml.evaluation.settings import Settings
 from pvtml.evaluation.tuning import Training, Tuned, tune
-from pvtml.method import Indices, PublishedMethod, Sample
+from pvtml.method import Array, Indices, Method, PublishedMethod, Sample
 from pvtml.models import catalogue
 from pvtml.models.base import Learned, known_key
 from pvtml.models.catalogue import COMMITTEE, COMMITTEE_MEMBERS, ENSEMBLE, FAMILIES, family_of
@@ -32,6 +32,20 @@ class Round:
     prior: PublishedMethod | None = None
     tuned: dict[str, Tuned] = field(default_factory=dict)
     winner: str = ""
+
+
+def with_known(sample: Sample, entrants: Entrants) -> tuple[Sample, Scorer]:
+    """Each published method is evaluated once. It learns nothing, so its values can go into every fold."""
+    known = {known_key(method): method.values(sample.columns) for method in entrants.library.values()}
+    known = {key: np.where(values > 0, values, np.nan) for key, values in known.items()}
+    scorer = Scorer.of(sample.measured, sample.fluids, list(known.values()))
+    return replace(sample, columns={**sample.columns, **known}), scorer
+
+
+def values_of(method: Method, sample: Sample) -> Array:
+    if isinstance(method, PublishedMethod):
+        return sample.columns[known_key(method)]
+    return method.predict(sample.columns).value
 
 
 def play_rounds(

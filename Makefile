@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+# The pinned versions are those tested on Python 3.11. Newer Pythons take what suits them.
+CONSTRAINTS = $(shell $(PYTHON) -c "import sys; print('-c constraints.txt' * (sys.version_info[:2] == (3, 11)))")
+
+.PHONY: demo test lint bench
+.PRECIOUS: $(VENV)/installed-%
+
+demo: $(VENV)/installed
+	$(BIN)/pvtml train alkandari-2017 --target psat --name demo-psat --quick
+	$(BIN)/pvtml predict examples/new_fluids.csv --model demo-psat
+	$(BIN)/pvtml train noaa-dead-oil --target mu_od --name demo-dead-oil --quick
+	$(BIN)/pvtml predict examples/new_fluids.csv --model demo-dead-oil
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n auto --dist loadfile
+
+lint: $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/installed-bench
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m experiments.benchmarks $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(CONSTRAINTS) -e .
+	touch $@
+
+$(VENV)/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(CONSTRAINTS) -e ".[$*]"
+	touch $@ $(VENV)/installed

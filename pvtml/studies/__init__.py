@@ -1,0 +1,1 @@
+"""Studies that an experiment file describes, so that anyone can run them again."""

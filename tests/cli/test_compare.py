@@ -1,0 +1,89 @@
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pvtml
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_the_main_job_from_a_table_to_a_registered_prediction(cli):
+    methods = {
+        "srk": "eos",
+        "pr": "eos",
+        "alkandari-lumped": "correlation",
+        "xgboost": "ml",
+        "svr": "ml",
+        "ace": "ml",
+    }
+    options = [
+        "--target",
+        "pb",
+        "--quick",
+        "--methods",
+        ",".join([*methods, "standing"]),
+        "--json",
+        "--out",
+        "out",
+    ]
+    summary = json.loads(cli("train", "alkandari-2017", *options, "--export", "m.pvtml", "--jobs", 1).stdout)
+    board = {line["id"]: line for line in summary["leaderboard"]}
+    assert (summary["target"], summary["rows"], summary["fluids"]) == ("psat", 31, 28)
+    assert {id_: line["kind"] for id_, line in board.items()} == methods
+    assert (board["srk"]["aare"], board["pr"]["aare"]) == pytest.approx((9.8, 12.4), abs=0.1)
+    assert [skipped["id"] for skipped in summary["skipped"]] == ["standing"]
+    assert summary["model"] == {"name": "alkandari-2017-psat", "version": 1}
+
+    rows = pd.read_csv("out/predictions.csv")
+    assert 100 * np.mean(np.abs(rows["selected"] / rows["psat_psia"] - 1)) == pytest.approx(
+        summary["selected"]["aare"]
+    )
+    assert pd.read_csv("out/leaderboard.csv")["id"].tolist() == list(board)
+    assert "[ace]" in Path("out/equations.txt").read_text(encoding="utf-8")
+
+    new = EXAMPLES / "new_fluids.csv"
+    registered = pd.read_csv(io.StringIO(cli("predict", new, "--model", "alkandari-2017-psat").stdout))
+    numbers = ["psat_psia_lo", "psat_psia_pred", "psat_psia_hi"]
+    np.testing.assert_allclose(registered[numbers], pvtml.load("m.pvtml").predict(new)[numbers], rtol=1e-5)
+    assert (np.diff(registered[numbers]) > 0).all()
+
+
+def test_the_terminal_shows_the_board_the_verdict_and_the_rows_left_out(cli):
+    done = cli(
+        "compare", EXAMPLES / "lab_results.csv", "--target", "psat", "--methods", "published", "--no-track"
+    )
+    assert "alkandari-extended" in done.stdout
+    assert "on a new fluid, expect" in done.stdout
+    assert done.stderr.count("Left out row") == 2
+    assert len(list(Path("results").glob("psat-*/report.html"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["compare", "absent.csv", "--target", "psat"], "absent.csv"),
+        (["compare", "alkandari-2017", "--target", "mu_od"], "api"),
+        (["compare", "alkandari-2017", "--target", "pressure"], "Choose one of"),
+        (["train", "alkandari-2017", "--target", "psat", "--name", "../up"], "../up"),
+        (["train", "data.csv", "--target", "psat", "--export", "data.csv"], "would be overwritten"),
+        (["train", "alkandari-2017", "--target", "psat", "--out", "data.csv"], "Cannot write"),
+    ],
+)
+def test_bad_input_exits_2_before_any_work_and_leaves_nothing(cli, arguments, message):
+    Path("data.csv").write_text("mine")
+    assert message in cli(*arguments, code=2).stderr
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("data.csv", "mine")]
+
+
+@pytest.mark.filterwarnings("ignore::pvtml.PvtmlWarning")
+@pytest.mark.parametrize(
+    ("file", "rows"), [("alldata.csv", 250), ("Rashidi.csv", 585), ("PVT_paper.csv", 100)]
+)
+def test_the_raw_public_files_compare_as_they_are(shared, file, rows):
+    result = pvtml.compare(shared / "data" / "raw" / file, "psat", methods="published", track=False)
+    assert len(result.rows.sample) >= rows
+    assert result.selected.score.aare < 60

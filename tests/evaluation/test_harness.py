@@ -1,0 +1,208 @@
+"""The rules of a fair comparison."""
+
+import json
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pvtml
+from pvtml.data.catalogue import load_dataset
+from pvtml.evaluation.trends import sweeps
+from pvtml.method import Estimate, Method
+from pvtml.models.catalogue import FAMILIES
+from pvtml.published import find_published
+from pvtml.quantities import FIELD
+from tests.synthetic import aare, columns_of, field_oils, sample_of, viscosity_curves
+
+FEW = "standing,valko-mccain,linear,hybrid-svr,hybrid-linear,ensemble"
+
+
+def compare(data, target="psat", **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pvtml.PvtmlWarning)
+        return pvtml.compare(
+            data, target, **{"quick": True, "track": False, "jobs": 1, "methods": FEW} | options
+        )
+
+
+@pytest.fixture(scope="module")
+def result():
+    return compare(field_oils(80), test=field_oils(400, seed=1))
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_nothing_is_learned_from_shuffled_targets_on_repeated_rows(labelled):
+    """Were a repeat on the other side of a split, trees and kernels would recall it almost exactly."""
+    oils = field_oils(60)
+    oils["psat_psia"] = np.random.default_rng(0).permutation(oils["psat_psia"])
+    repeated = pd.concat([oils] * 3).drop(columns=[] if labelled else ["fluid"])
+    methods = "learned" if labelled else "svr,extra-trees"
+    shuffled = compare(repeated, methods=methods, metric="log", folds=3)
+    assert len(shuffled.entries) == (len(FAMILIES) if labelled else 2)
+    measured = oils["psat_psia"].to_numpy()
+    constant = np.abs(np.log(measured / np.median(measured)))
+    floor = constant.mean() - constant.std() / np.sqrt(len(constant))
+    assert min(entry.score.mean_abs_ln_ratio for entry in [*shuffled.entries, shuffled.selected]) > floor
+
+
+def test_a_folds_own_measurements_change_nothing_that_is_predicted_for_it(result):
+    """Scaling, tuning, the prior, the blend, the winner and the interval all come from other folds."""
+    held, oils = result.folds == 0, field_oils(80)
+    oils.loc[held, "psat_psia"] *= np.linspace(0.4, 2, held.sum())
+    before, after = (each.predictions.drop(columns="psat_psia") for each in (result, compare(oils)))
+    pd.testing.assert_frame_equal(before[held], after[held], check_exact=True, check_like=True)
+    assert not np.allclose(before["selected"][~held], after["selected"][~held])
+
+
+def test_the_selected_score_is_that_of_each_folds_own_choice(result):
+    table = result.predictions
+    chosen = [table.loc[row, result.selected.by_fold[fold]] for row, fold in enumerate(result.folds)]
+    assert result.selected.score.aare == pytest.approx(aare(np.array(chosen), table["psat_psia"]))
+
+
+def test_the_seed_alone_fixes_the_leaderboard():
+    options = {"methods": "standing,xgboost,hybrid-svr,gp,ensemble", "folds": 2}
+    first, parallel, other = (
+        compare(field_oils(30), **options | more) for more in ({}, {"jobs": 2}, {"seed": 1})
+    )
+    pd.testing.assert_frame_equal(first.predictions, parallel.predictions, check_exact=True)
+    assert not first.leaderboard.equals(other.leaderboard)
+
+
+def test_a_real_gain_is_found_and_holds_on_a_blind_set(result):
+    assert not result.entry(result.selected.id).published
+    assert "by more than the noise" in result.verdict
+    assert result.test.score.aare == pytest.approx(result.selected.score.aare, rel=0.4)
+    assert 0.85 <= result.test.interval_coverage <= 0.99
+    assert not [message for message in result.warnings if "blind" in message]
+    assert next(iter(result.importance)) == "rsb_scf_stb"
+    assert result.learning_curve[0].aare > result.learning_curve[-1].aare
+
+
+def test_a_published_method_wins_when_it_is_right():
+    oils = field_oils(40)
+    noise = np.exp(np.random.default_rng(1).normal(0, 0.05, 40))
+    oils["psat_psia"] = find_published("psat", "standing").values(columns_of(oils)) * noise
+    won = compare(oils)
+    assert won.selected.id == won.model.method.id == "standing"
+    assert "It is a published method" in won.verdict
+    assert won.predict(oils.head(1))["psat_psia_hi"].notna().all()
+
+
+@pytest.mark.parametrize("count", [1, 2, 9])
+def test_too_few_fluids_give_the_published_ranking_and_the_reason(count):
+    few = compare(field_oils(count), methods=None)
+    assert {entry.kind for entry in few.entries} == {"correlation"}
+    assert any("learning needs at least 10 fluids" in note for note in few.notes)
+    assert "c7plus" in {s.id: s.reason for s in few.skipped}["srk"]
+    json.dumps(few.to_dict(), allow_nan=False)
+
+
+def test_only_rows_that_cannot_be_scored_are_left_out_and_they_are_listed():
+    oils = field_oils(20)
+    oils.loc[0, "psat_psia"], oils.loc[1, "api"], oils.loc[2, "gas_sg"] = np.nan, np.nan, -1
+    oils.loc[3, "psat_psia"] /= 10
+    kept = compare(oils, methods="standing")
+    assert [left.row_numbers for left in kept.rows.left_out] == [(1,), (2,), (3,)]
+    assert kept.entry("standing").score.max_error > 500
+
+
+def test_another_laboratory_result_is_an_input_only_on_request():
+    oils = field_oils(20).drop(columns="psat_psia").assign(mu_od_cp=np.linspace(2, 30, 20))
+    oils["mu_ob_cp"] = find_published("mu_ob", "beggs-robinson").values(columns_of(oils))
+    unasked, asked = (compare(oils, "mu_ob", methods="beggs-robinson", use=use) for use in ("", "mu_od_cp"))
+    assert asked.selected.score.aare < 1e-9 < 10 < unasked.selected.score.aare
+    assert "mu_od_cp" in asked.model.inputs
+    np.testing.assert_allclose(unasked.predict(oils)["mu_ob_cp_pred"], unasked.selected.predicted, rtol=1e-5)
+    with pytest.raises(pvtml.InputError, match="mu_ob_cp cannot be an input"):
+        compare(oils, "mu_ob", use="mu_ob_cp")
+
+
+def test_the_metric_decides_the_bias():
+    oils = field_oils(300, noise=0.4)
+    low, unbiased = (compare(oils, methods="linear", metric=m).selected.score for m in ("aare", "log"))
+    assert low.aare < unbiased.aare
+    assert low.mean_abs_ln_ratio > unbiased.mean_abs_ln_ratio
+    assert low.are < unbiased.are - 8
+
+
+def test_a_blind_set_that_repeats_training_fluids_is_noticed():
+    overlapping = pd.concat([field_oils(3, seed=1), field_oils(20).head(2)])
+    assert (
+        "rows 4, 5 may be fluids"
+        in compare(field_oils(20), methods="standing", test=overlapping).warnings[-1]
+    )
+
+
+def test_a_method_fitted_on_these_rows_is_marked():
+    oils = load_dataset("alkandari-2017").drop(columns="fluid")
+    board = compare(oils, methods="srk,alkandari-extended").leaderboard.set_index("id")
+    assert board["probably_fitted"].to_dict() == {"alkandari-extended": True, "srk": False}
+
+
+def test_a_broken_trend_is_not_selected_without_a_warning():
+    backwards = field_oils(30).assign(psat_psia=lambda oils: 8e5 / oils["rsb_scf_stb"])
+    with pytest.warns(pvtml.PvtmlWarning, match="Pb rises with GOR"):
+        chosen = pvtml.compare(backwards, "psat", methods="standing,linear", quick=True, track=False, jobs=1)
+    assert (chosen.entry("linear").broken_trends, chosen.entry("standing").broken_trends) == (
+        ["Pb rises with GOR"],
+        [],
+    )
+
+
+def test_a_jump_at_the_bubble_point_breaks_the_trend():
+    chain = find_published("mu_o", "beggs-robinson")
+
+    class Jumping(Method):
+        def predict(self, columns):
+            return Estimate(
+                chain.values(columns) * np.where(columns["pressure_psia"] > columns["psat_psia"], 1.02, 1)
+            )
+
+    (sweep,) = sweeps(
+        "mu_o", sample_of(viscosity_curves(10), "mu_o_cp", (*FIELD, "psat_psia", "pressure_psia"))
+    )
+    assert sweep.check(chain).holds
+    assert not sweep.check(Jumping()).holds
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"methods": "xgbost"}, "Did you mean xgboost"),
+        ({"methods": "standin"}, "Did you mean standing"),
+        ({"methods": "svr:standing"}, "does not build on"),
+        ({"methods": "srk"}, "None of the methods can run"),
+        ({"methods": ""}, "empty"),
+        ({"metric": "rmse"}, "aare or log"),
+        ({"folds": 1}, "at least 2"),
+        ({"seed": -1}, "seed"),
+        ({"jobs": 0}, "at least 1"),
+        ({"sead": 1}, "Unknown option 'sead'"),
+        ({"use": "bob_rb_stb"}, "has no bob_rb_stb"),
+    ],
+)
+def test_a_bad_option_is_named(options, message):
+    with pytest.raises(pvtml.InputError, match=message):
+        compare(field_oils(12), **options)
+
+
+@pytest.mark.parametrize(
+    ("file", "target"),
+    [("light_oil", "bob"), ("light_oil", "mu_ob"), ("heavy_oil_viscosity", "mu_o"), ("taranaki_viscosity", "mu_o"),
+     ("heavy_oil_viscosity", "rs"), ("gas_z", "z"), ("compositional", "psat")],
+)  # fmt: skip
+def test_every_target_trains_and_predicts_on_real_data(shared, file, target):
+    path = shared / "data" / "clean" / f"{file}.csv"
+    trained = compare(path, target, methods="published,scale-shift,power-law,hybrid-linear,ace", folds=3)
+    trained.model.save("model.pvtml")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pvtml.PvtmlWarning)
+        predicted = pvtml.load("model.pvtml").predict(path).iloc[trained.rows.kept, -4].to_numpy(float)
+    assert np.isfinite(predicted).mean() > 0.99
+    assert (
+        100 * np.nanmean(np.abs(predicted / trained.rows.sample.measured - 1))
+        < 1.2 * trained.selected.score.aare
+    )
