@@ -1,0 +1,174 @@
+"""Trainings started from the page. Each has a process of its own, so that cancelling it stops the work."""
+
+import json
+import logging
+import os
+import pickle
+import secrets
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack, suppress
+from typing import IO, Any
+
+import psutil
+from starlette.exceptions import HTTPException
+
+from pvtml.data.table import LabTable
+from pvtml.errors import InputError
+from pvtml.keeping import MODEL_FILE, results_folder
+from pvtml.serve.processes import stop_tree
+from pvtml.serve.shelf import Registered, Shelf
+from pvtml.serve.worker import SAVING
+from pvtml.tracking import registry
+
+_JOBS_REMEMBERED = 20
+_SECONDS_TO_FINISH_SAVING = 60
+_log = logging.getLogger("pvtml.serve")
+
+
+class Job:
+    """Its state goes from running, by way of saving, to done; or it ends as failed or cancelled."""
+
+    def __init__(
+        self, shelf: Shelf, table: LabTable, target: str, name: str, options: dict[str, Any]
+    ) -> None:
+        self.id = secrets.token_hex(8)
+        self._tidy = ExitStack()
+        self.folder = self._tidy.enter_context(results_folder(None, target)).absolute()
+        self._shelf, self._name = shelf, name
+        self._status: dict[str, Any] = {"id": self.id, "name": name, "target": target, "data": table.name}
+        self._status |= {"state": "running", "stage": "Starting", "done": 0, "total": 0}
+        self._started, self._ended = time.monotonic(), 0.0
+        self._lock = threading.Lock()
+        self._process: psutil.Process | None = None
+        order = {"data": table, "target": target, "name": name, "out": self.folder, **options}
+        self.thread = threading.Thread(target=self._run, args=(order,), daemon=True)
+        self.thread.start()
+
+    @property
+    def state(self) -> str:
+        return self._status["state"]
+
+    def status(self) -> dict[str, Any]:
+        with self._lock:
+            return self._status | {"seconds": (self._ended or time.monotonic()) - self._started}
+
+    def cancel(self) -> bool:
+        """Whether it was in time. Saving is never interrupted."""
+        with self._lock:
+            if self.state == "running":
+                self._status["state"] = "cancelled"
+                self.kill()
+            return self.state == "cancelled"
+
+    def kill(self) -> None:
+        if self._process:
+            stop_tree(self._process)
+
+    def _run(self, order: dict[str, Any]) -> None:
+        end: dict[str, Any] = {"state": "failed", "error": "The training stopped. The server's log says why."}
+        try:
+            with tempfile.TemporaryFile() as log:
+                outcome = self._attend(order, log)
+                if not outcome and self.state != "cancelled":
+                    log.seek(0)
+                    _log.error("The training stopped.\n%s", log.read()[-5000:].decode(errors="replace"))
+            end |= outcome
+            if "result" in outcome:
+                served = self._serve(outcome["result"]["model"])
+                end = outcome | {"state": "done", "served": served, "folder": str(self.folder)}
+        finally:
+            self._tidy.close()
+            with self._lock:
+                self._ended = time.monotonic()
+                if self.state != "cancelled":
+                    self._status |= end
+
+    def _attend(self, order: dict[str, Any], log: IO[bytes]) -> dict[str, Any]:
+        """Run the worker to its end, and return its result or its error."""
+        # It imports what this process does, and nothing that happens to lie in the working folder.
+        command = [sys.executable, "-P", "-m", "pvtml.serve.worker", str(os.getpid())]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        outcome: dict[str, Any] = {}
+        pipe = subprocess.PIPE
+        # In a session of its own, it is not hit by Ctrl+C in the middle of saving.
+        with (
+            suppress(OSError),
+            subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=log, env=environment, start_new_session=True
+            ) as worker,
+        ):
+            assert worker.stdin and worker.stdout
+            with self._lock:
+                self._process = psutil.Process(worker.pid)
+                if self.state == "cancelled":
+                    self.kill()
+            pickle.dump(order, worker.stdin)
+            worker.stdin.flush()
+            for line in worker.stdout:
+                event = json.loads(line)
+                if "stage" not in event:
+                    outcome = event
+                    continue
+                with self._lock:
+                    self._status |= event
+                    if event["stage"] == SAVING and self.state == "running":
+                        self._status["state"] = "saving"
+                        worker.stdin.write(b"\n")
+                        worker.stdin.flush()
+        return outcome
+
+    def _serve(self, registered: dict[str, Any] | None) -> str | None:
+        """Serve the new model, and return its name. Only a champion takes over the name that clients call."""
+        name = self._name
+        if registered is None:
+            name = f"{name}@file-{self.id[:6]}"
+            self._shelf.add(name, self.folder / MODEL_FILE)
+        else:
+            self._shelf.add(name, Registered(name))
+            champion = self._shelf.trained.get(name)
+            if champion is None or champion.version != str(registered["version"]):
+                name = f"{name}@{registered['version']}"
+                self._shelf.add(name, Registered(self._name, registered["version"]))
+        return name if name in self._shelf.trained else None
+
+
+class Jobs:
+    """One training runs at a time, since one uses every core."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf = shelf
+        self._jobs: list[Job] = []
+        self._lock = threading.Lock()
+
+    @property
+    def latest(self) -> Job | None:
+        return self._jobs[-1] if self._jobs else None
+
+    def start(self, table: LabTable, target: str, name: str, **options: Any) -> Job:
+        registry.check_name(name)
+        if not self._shelf.follows(name):
+            raise InputError(f"This server already has another model named {name}. Choose another name.")
+        with self._lock:
+            if (latest := self.latest) and latest.state in ("running", "saving"):
+                raise HTTPException(409, "Another training is running. Wait for it, or cancel it.")
+            if latest:
+                latest.thread.join()
+            job = Job(self._shelf, table, target, name, options)
+            self._jobs = [*self._jobs, job][-_JOBS_REMEMBERED:]
+        return job
+
+    def find(self, job_id: str) -> Job:
+        for job in self._jobs:
+            if job.id == job_id:
+                return job
+        raise HTTPException(404, "The server does not know this training. It may have been restarted.")
+
+    def close(self) -> None:
+        if job := self.latest:
+            job.cancel()
+            job.thread.join(_SECONDS_TO_FINISH_SAVING)
+            job.kill()

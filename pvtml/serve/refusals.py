@@ -1,0 +1,62 @@
+"""Every refusal has one shape: a sentence, and the fields at fault."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from pvtml.errors import InputError
+from pvtml.serve.schemas import Fault
+
+MOST_FAULTS = 100
+
+
+class Faults(InputError):
+    """Bad values in a request."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        self.faults = faults[:MOST_FAULTS]
+        super().__init__(" ".join(fault.message for fault in faults[:5]))
+
+    @classmethod
+    def of_validation(cls, errors: Iterable[Mapping[str, Any]]) -> "Faults":
+        faults = []
+        for error in errors:
+            field = next((part for part in reversed(error["loc"]) if isinstance(part, str)), "body")
+            row = error["loc"][-1] if field == "rows" and isinstance(error["loc"][-1], int) else None
+            place = field if row is None else f"rows[{row}]"
+            faults.append(Fault(row=row, field=field, message=f"{place}: {error['msg']}."))
+        return cls(faults)
+
+
+def too_many_rows(limit: int) -> HTTPException:
+    return HTTPException(
+        413, f"There are more than {limit:,} rows. Send them in parts, or raise the server's --max-rows."
+    )
+
+
+def refusal(
+    code: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None
+) -> JSONResponse:
+    # The text may repeat a client's own, which need not be valid Unicode.
+    content = {"detail": detail.encode(errors="replace").decode(), "errors": [f.model_dump() for f in faults]}
+    return JSONResponse(content, code, headers)
+
+
+async def _answer(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, HTTPException):
+        return refusal(error.status_code, error.detail, headers=error.headers)
+    if isinstance(error, ClientDisconnect):
+        return refusal(400, "The request was cut short.")
+    if isinstance(error, RequestValidationError):
+        error = Faults.of_validation(error.errors())
+    return refusal(422, str(error), error.faults if isinstance(error, Faults) else ())
+
+
+def answer_refusals(app: FastAPI) -> None:
+    for kind in (HTTPException, ClientDisconnect, RequestValidationError, InputError):
+        app.add_exception_handler(kind, _answer)

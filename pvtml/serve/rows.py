@@ -1,0 +1,131 @@
+"""The rows of a JSON request: their faults, and their way through the reader."""
+
+import sys
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from starlette.exceptions import HTTPException
+
+from pvtml.data.checks.limits import beyond_limits, input_problems, limits_text
+from pvtml.data.formats.rows import frame_of
+from pvtml.data.headers import parse_header
+from pvtml.data.reader import read_table
+from pvtml.data.table import LabTable
+from pvtml.data.units import from_canonical
+from pvtml.errors import InputError
+from pvtml.method import Array
+from pvtml.models.batch import predict_rows, result_unit
+from pvtml.models.model import Prediction
+from pvtml.quantities import QUANTITIES, TARGETS
+from pvtml.serve.refusals import MOST_FAULTS, Faults
+from pvtml.serve.schemas import Fault, PredictRequest
+from pvtml.serve.served import Served
+
+Row = dict[str, Any]
+_MOST_CELLS = 10_000_000
+_MOST_NAMES = 1000
+_KINDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    served: Served
+    predictions: list[dict[str, Any]]
+    unit: str
+    notes: list[str] = field(default_factory=list)
+
+
+def is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
+def as_records(prediction: Prediction, column: str, unit: str) -> list[dict[str, Any]]:
+    def numbers(values: Array) -> list[float | None]:
+        return [v if is_number(v) else None for v in from_canonical(values, column, unit).tolist()]
+
+    parts = (*map(numbers, (prediction.value, prediction.lo, prediction.hi)), prediction.status())
+    return [{"value": v, "lo": lo, "hi": hi, "status": s} for v, lo, hi, s in zip(*parts, strict=True)]
+
+
+def unit_for(table: LabTable, column: str, asked: str | None) -> str:
+    try:
+        return result_unit(table, column, asked)
+    except InputError as error:
+        raise Faults([Fault(row=None, field="unit", message=f"unit: {error}")]) from None
+
+
+def read_rows(served: Served, rows: list[Row]) -> tuple[Served, LabTable]:
+    """Read the rows as the command line reads a file, but refuse them all if one is bad."""
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    if len(names) > _MOST_NAMES or len(names) * len(rows) > _MOST_CELLS:
+        raise HTTPException(413, f"The rows have {len(names):,} different fields. Send only those needed.")
+    _refuse(_wrong_types(rows, names))
+    if not names:
+        _refuse(_missing(served, ()))
+    frame = frame_of(names, [[row.get(name) for name in names] for row in rows])
+    table = read_table(frame, target=served.model.target, name="rows")
+    served = served.for_columns(table.columns)
+    _refuse(_missing(served, table.columns))
+    if len(table) != len(rows):
+        raise InputError("Each of the rows must be one fluid, with the names of the columns as its keys.")
+    _refuse(_bad_values(served, table))
+    return served, table
+
+
+def answer_by_reader(served: Served, request: PredictRequest) -> Answer:
+    served, table = read_rows(served, request.rows)
+    column = TARGETS[served.model.target].column
+    unit = unit_for(table, column, request.unit)
+    notes = list(table.notes)
+    carried = [each.header for each in table.readings if not each.quantity and not each.remark]
+    if unknown := [header for header in carried if header != table.sample_header]:
+        notes.append(f"Not understood, and not used: {', '.join(unknown)}.")
+    prediction = predict_rows(served.model, table, request.level)
+    served.warmed.set()
+    return Answer(served, as_records(prediction, column, unit), unit, notes)
+
+
+def _refuse(faults: Iterator[Fault]) -> None:
+    if found := list(islice(faults, MOST_FAULTS)):
+        raise Faults(found)
+
+
+def _fault(row: int, name: str, problem: str) -> Fault:
+    return Fault(row=row, field=name, message=f"rows[{row}].{name} {problem}.")
+
+
+def _wrong_types(rows: list[Row], names: list[str]) -> Iterator[Fault]:
+    numeric = {name for name in names if (meaning := parse_header(name)) and meaning.candidates}
+    for index, row in enumerate(rows):
+        for name, value in row.items():
+            kind = _KINDS.get(type(value))
+            if kind is None and value is not None and not is_number(value):
+                yield _fault(index, name, "is not a finite number")
+            elif kind and (name in numeric or isinstance(value, list | dict)):
+                yield _fault(index, name, f"must be a number{' or text' * (name not in numeric)}, not {kind}")
+
+
+def _missing(served: Served, available: Collection[str]) -> Iterator[Fault]:
+    for name in served.missing(available):
+        yield _fault(0, name, f"is missing, and {served.name} needs it")
+
+
+def _bad_values(served: Served, table: LabTable) -> Iterator[Fault]:
+    used = {name: table.columns[name] for name in served.columns if name in table.columns}
+    sound = np.ones(len(table), dtype=bool)
+    for name, values in used.items():
+        blank = np.isnan(values) & (name in served.model.inputs)
+        bad = blank | beyond_limits(name, values)
+        sound &= ~bad
+        for row in np.flatnonzero(bad).tolist():
+            amount = f"{values[row]:g} {QUANTITIES[name].unit}".rstrip()
+            impossible = f"is {amount}, but can only be {limits_text(name)}"
+            problem = f"is missing, and {served.name} needs it" if blank[row] else impossible
+            yield _fault(row, table.header_of(name), problem)
+    # What is left concerns a sum of several fields.
+    for message, rows in input_problems(used, used).items():
+        for row in np.flatnonzero(rows & sound).tolist():
+            yield Fault(row=row, field="composition", message=f"rows[{row}]: {message}.")

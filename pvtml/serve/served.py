@@ -1,0 +1,97 @@
+"""A model under the name and version that clients see."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from threading import Event
+from typing import Literal
+
+import numpy as np
+
+from pvtml._version import __version__
+from pvtml.errors import InputError
+from pvtml.method import PublishedMethod
+from pvtml.models.base import describe
+from pvtml.models.model import ZERO_IF_ABSENT, Model
+from pvtml.published import published_methods, recommended
+from pvtml.quantities import QUANTITIES, TARGETS, find_target
+from pvtml.serve.examples import example_for
+from pvtml.serve.schemas import Input, Listed, Training
+
+RECOMMENDED = "recommended"
+
+
+@dataclass(frozen=True, eq=False)
+class Served:
+    """`warmed` is set once the model has run, after which a call of it is sure to be short."""
+
+    name: str
+    version: str
+    source: Literal["registry", "file", "published"]
+    model: Model
+    warmed: Event = field(default_factory=Event)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.model.inputs, *self.model.optional_inputs)
+
+    def missing(self, available: Collection[str]) -> list[str]:
+        # A published method may need one column or another, so only it can tell.
+        needed = self.model.method.missing(available) if self.source == "published" else self.model.inputs
+        return [name for name in needed if name not in available and name not in ZERO_IF_ABSENT]
+
+    def level(self, asked: float | None = None) -> float | None:
+        return None if self.model.intervals is None else asked or self.model.level
+
+    def for_columns(self, available: Collection[str]) -> "Served":
+        """The model that answers for these columns. Only `TARGET:recommended` depends on them."""
+        target = self.model.target
+        if self.name != f"{target}:{RECOMMENDED}":
+            return self
+        try:
+            return published(target, recommended(target, available).id)
+        except InputError:
+            return published(target, self.model.method.id)
+
+    def warm(self) -> None:
+        """Pay for late imports and compilation now, and find out whether the model runs at all."""
+        example = example_for(self.model)
+        self.model.predict_columns({name: np.array([value], float) for name, value in example.items()})
+        self.warmed.set()
+
+    def listed(self) -> Listed:
+        model, method = self.model, self.model.method
+        ranges = model.ranges or (method.ranges if isinstance(method, PublishedMethod) else {})
+        required = set(model.inputs) - set(ZERO_IF_ABSENT)
+        return Listed(
+            name=self.name,
+            version=self.version,
+            source=self.source,
+            target=model.target,
+            unit=TARGETS[model.target].quantity.unit,
+            method=method.id,
+            kind=method.kind,
+            title=method.name if isinstance(method, PublishedMethod) else describe(method).name,
+            inputs=[
+                Input(name=name, unit=quantity.unit, required=name in required, range=ranges.get(name))
+                for name, quantity in QUANTITIES.items()
+                if name in self.columns
+            ],
+            level=self.level(),
+            training=Training.model_validate(model.metadata) if model.metadata else None,
+            caution=getattr(method, "caution", "") or None,
+        )
+
+
+@lru_cache(maxsize=1024)
+def published(target: str, method_id: str) -> Served:
+    """Its name has a colon, which the name of a trained model never has."""
+    chosen = None if method_id == RECOMMENDED else method_id
+    model = Model.published(target, chosen)
+    name = f"{find_target(target).name}:{model.method.id if chosen else RECOMMENDED}"
+    return Served(name, __version__, "published", model)
+
+
+@cache
+def all_published(target: str) -> tuple[Served, ...]:
+    return tuple(published(target, method.id) for method in published_methods(target))

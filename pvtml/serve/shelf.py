@@ -1,0 +1,178 @@
+"""The trained models being served, kept up with their files and with the registry's champions."""
+
+import hashlib
+import logging
+import re
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from starlette.exceptions import HTTPException
+
+from pvtml.errors import InputError, ModelFileError
+from pvtml.models.file import SUFFIX, load_model
+from pvtml.quantities import TARGETS
+from pvtml.serve.served import RECOMMENDED, Served, published
+from pvtml.tracking import registry
+
+POLL_SECONDS = 1.0
+_RETRY_SECONDS = 15.0
+_STORE = ""
+_log = logging.getLogger("pvtml.serve")
+
+
+@dataclass(frozen=True)
+class Registered:
+    """A version of a registered model, or without one its champion."""
+
+    name: str
+    version: int | None = None
+
+
+Source = Path | Registered
+
+
+def _parse(text: str) -> tuple[str, Source]:
+    """The served name and the source of a --model text: [NAME=]FILE, [NAME=]NAME or [NAME=]NAME@VERSION."""
+    alias, _, rest = text.partition("=")
+    if Path(text).is_file() or not rest or not re.fullmatch(r"[\w.-]+", alias):
+        alias, rest = "", text
+    if alias:
+        registry.check_name(alias)
+    path = Path(rest).expanduser()
+    if path.is_file() or rest.endswith(SUFFIX) or re.search(r"[/\\]", rest):
+        return alias or re.sub(r"[^\w.-]+", "-", path.stem), path
+    name, pinned, version = rest.removesuffix("@champion").partition("@")
+    registry.check_name(name)
+    if pinned and not version.isdecimal():
+        raise InputError(f"Cannot understand --model {text}. A version is a number, as in {name}@2.")
+    return alias or name, Registered(name, int(version) if pinned else None)
+
+
+def _load(name: str, source: Source) -> Served:
+    if isinstance(source, Path):
+        model = load_model(source)
+        served = Served(name, hashlib.sha256(source.read_bytes()).hexdigest()[:12], "file", model)
+    elif source.version is None:
+        raise InputError(f"No model is registered as {source.name}. `pvtml models` lists those that are.")
+    else:
+        model = registry.load_version(source.name, source.version)
+        served = Served(name, str(source.version), "registry", model)
+    try:
+        served.warm()
+        served.listed()
+    except Exception as error:
+        raise ModelFileError(f"The model {name} opens, but cannot predict ({error}).") from error
+    return served
+
+
+def _stamp(source: Source) -> object:
+    """Something that changes when the source's model does."""
+    if isinstance(source, Registered):
+        return source
+    try:
+        about = source.stat()
+    except OSError:
+        return None
+    return source, about.st_ino, about.st_mtime_ns, about.st_size
+
+
+class Shelf:
+    """Requests read `trained` without a lock: it is replaced whole, and never changed."""
+
+    def __init__(self, models: Sequence[str] = ()) -> None:
+        self.trained: dict[str, Served] = {}
+        self.problems: dict[str, str] = {}
+        self._every_champion = not models
+        self._sources: dict[str, Source] = {}
+        self._loaded: dict[str, object] = {}
+        self._failed: dict[str, tuple[object, float]] = {}
+        self._lock = threading.Lock()
+        for text in models:
+            name, source = _parse(text)
+            if self._sources.setdefault(name, source) != source:
+                raise InputError(f"Two models would be served as {name}. Name one: --model OTHER={text}")
+        self.refresh(strict=bool(models))
+
+    def find(self, name: str) -> Served:
+        """The name is only ever looked up, so it reaches neither a file nor the store."""
+        if served := self.trained.get(name):
+            return served
+        target, colon, method_id = name.partition(":")
+        hint = "GET /v1/models lists them."
+        if colon:
+            try:
+                return published(target, method_id)
+            except InputError as error:
+                hint = str(error)
+        elif name in self.problems:
+            hint = self.problems[name]
+        elif (target := name.partition(".")[0]) in TARGETS:
+            hint = f"Published methods are named {target}:METHOD, or {target}:{RECOMMENDED}."
+        raise HTTPException(404, f"No model is served as {name[:100]!r}. {hint}")
+
+    def follows(self, name: str) -> bool:
+        """Whether a new champion of this name could be served under it."""
+        return self._sources.get(name, Registered(name)) == Registered(name)
+
+    def add(self, name: str, source: Source) -> None:
+        with self._lock:
+            self._sources[name] = source
+        self.refresh()
+
+    def watch(self, stop: threading.Event) -> None:
+        while not stop.wait(POLL_SECONDS):
+            self.refresh()
+
+    def refresh(self, strict: bool = False) -> None:
+        """Load what is new. A failure leaves the old model in place, unless `strict` raises it."""
+        with self._lock:
+            problems: dict[str, str] = {}
+            wanted = self._wanted(problems, strict)
+            trained = {n: served for n, served in self.trained.items() if n in wanted or _STORE in problems}
+            for name, source in wanted.items():
+                stamp = _stamp(source)
+                if name in trained and self._loaded[name] == stamp:
+                    continue
+                failed, retry_at = self._failed.get(name, (None, 0.0))
+                if failed == stamp and time.monotonic() < retry_at and name in self.problems:
+                    problems[name] = self.problems[name]
+                    continue
+                try:
+                    trained[name] = _load(name, source)
+                # Whatever is wrong with a new model, the server must go on.
+                except Exception as error:
+                    if strict:
+                        raise
+                    kept = f" Version {trained[name].version} is still served." if name in trained else ""
+                    problems[name] = f"Cannot load {name}: {error}{kept}"
+                    self._failed[name] = stamp, time.monotonic() + _RETRY_SECONDS
+                else:
+                    self._loaded[name] = stamp
+                    _log.info("Serving %s, version %s.", name, trained[name].version)
+            for problem in set(problems.values()) - set(self.problems.values()):
+                _log.warning(problem)
+            self.trained, self.problems = trained, problems
+
+    def _wanted(self, problems: dict[str, str], strict: bool) -> dict[str, Source]:
+        """Every source, with a champion's version filled in if it is known."""
+        following = {
+            name: source.name
+            for name, source in self._sources.items()
+            if isinstance(source, Registered) and source.version is None
+        }
+        wanted = {name: source for name, source in self._sources.items() if name not in following}
+        if not following and not self._every_champion:
+            return wanted
+        try:
+            champions = registry.champions()
+        except Exception as error:
+            if strict:
+                raise
+            problems[_STORE] = f"Cannot look for new champions: {error}"
+            return wanted
+        every = {name: name for name in champions if self._every_champion}
+        followed = {name: Registered(of, champions.get(of)) for name, of in (every | following).items()}
+        return followed | wanted

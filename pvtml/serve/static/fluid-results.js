@@ -1,0 +1,132 @@
+// One fluid's prediction, its curve, and the published methods beside it.
+
+import { titleOf } from "./chooser.js";
+import { button, byId, fill, h, message, table, tag } from "./dom.js";
+import { findModel } from "./server.js";
+import { columnOf, format, inSystem, label, labelWithUnit, lowerLabel, percent, remarks, sentences, unitOf } from "./words.js";
+
+const METHODS_SHOWN = 6, LOG_ABOVE_RATIO = 20;
+const view = { axis: "pressure_psia", everyMethod: false };
+const chart = h("div");
+
+export function showNothing(model, why, isError = false) {
+  fill(byId("fluid-answer"), h("h2", {}, label(columnOf(model.target))), message(isError ? "error" : "note", sentences(why)));
+  byId("fluid-curve").hidden = byId("fluid-published").hidden = true;
+}
+
+export function showStudy(shown) {
+  const column = columnOf(shown.model.target);
+  const convert = (value) => inSystem(value, column, shown.system);
+  for (const show of [showAnswer, showCurve, showPublished]) show({ ...shown, column, convert, unit: unitOf(column, shown.system) });
+}
+
+function showAnswer({ study, model, row, examples, system, column, convert, unit }) {
+  const { value, lo, hi, status } = study.prediction, allExamples = examples.length === Object.keys(row).length;
+  const amount = (text, id) => [h("span", { id }, text), " ", h("small", {}, unit)];
+  fill(
+    byId("fluid-answer"),
+    h("div.heading", {}, h("h2", {}, label(column)), h("span.hint", {}, allExamples && tag("Example fluid"), " ", titleOf(model))),
+    h(
+      "div.answer",
+      {},
+      h("p.value", {}, value === null ? "No answer" : amount(format(convert(value)), "fluid-value")),
+      lo !== null &&
+        h("p.interval", {}, h("span.hint", {}, `${percent(study.level)} interval`), h("span", {}, amount(`${format(convert(lo))} to ${format(convert(hi))}`, "fluid-interval"))),
+    ),
+    remarks(status, system).map((text) => message(value === null ? "error" : "warning", text)),
+    !allExamples && examples.length > 0 && message("note", `Still at example values: ${examples.map(lowerLabel).join(", ")}.`),
+  );
+}
+
+function showCurve(shown) {
+  const { study, model, row, system, column, convert } = shown, element = byId("fluid-curve");
+  const axes = Object.keys(study.curves);
+  if ((element.hidden = !axes.length)) return;
+  const axis = axes.includes(view.axis) ? view.axis : axes[0], curve = study.curves[axis];
+  const choice = (name) => {
+    const onchange = () => ((view.axis = name), showCurve(shown));
+    return h("label", {}, h("input", { type: "radio", name: "axis", checked: name === axis, onchange, "data-key": name }), h("span", {}, label(name)));
+  };
+  const names = (columns) => columns.map(lowerLabel).join(" and ");
+  fill(
+    element,
+    axes.length > 1 && h("div.switch", { role: "radiogroup", "aria-label": "Curve against" }, axes.map(choice)),
+    curve.tied ? message("note", `There is no curve against ${lowerLabel(axis)}, since the ${names(curve.tied)} that you gave would change with it.`) : chart,
+    curve.estimated?.length > 0 && h("p.hint", {}, `Along the curve the ${names(curve.estimated)} is estimated, so it may miss your point.`),
+  );
+  if (curve.tied) return;
+  const x = curve.x.map((value) => inSystem(value, axis, system)), y = curve.y.map(convert), found = y.filter((value) => value > 0);
+  const [across, up] = [axis, column].map((name) => labelWithUnit(name, system));
+  const tip = (i) => [`${across}: ${format(x[i])}`, `${up}: ${format(y[i])}`, ...remarks(curve.status[i], system)];
+  // A stretch with a warning is dashed. It takes its neighbours along, so that the line stays whole.
+  const sound = (i) => curve.status[i] === "ok", warned = (i) => y[i] !== null && i in y && !sound(i);
+  const [blue, orange] = pvtmlCharts.colors, anySound = y.some((_, i) => sound(i));
+  pvtmlCharts.draw(chart, {
+    title: `${label(column)} against ${lowerLabel(axis)}`,
+    x: { label: across },
+    y: { label: up, log: column.startsWith("mu_") && Math.max(...found) > LOG_ABOVE_RATIO * Math.min(...found) },
+    aspect: chart.clientWidth > 520 ? 0.3 : 0.75,
+    series: [
+      curve.lo.some(Boolean) && { type: "band", label: `${percent(study.level)} interval`, x, lo: curve.lo.map(convert), hi: curve.hi.map(convert), tip: false },
+      anySound && { type: "line", label: titleOf(model), color: blue, x, y: y.map((value, i) => (sound(i) ? value : null)), tip },
+      y.some((_, i) => warned(i)) && {
+        type: "line",
+        label: anySound ? "With a warning" : `${titleOf(model)}, with a warning`,
+        color: blue,
+        dash: "4 4",
+        x,
+        y: y.map((value, i) => ([i - 1, i, i + 1].some(warned) ? value : null)),
+        tip,
+      },
+      ...curve.rivals.map((rival) => ({ type: "line", label: titleOf(findModel(rival.name)), color: orange, x, y: rival.y.map(convert) })),
+      { type: "points", label: "This fluid", marker: "diamond", color: "#1c2530", x: [inSystem(row[axis], axis, system)], y: [convert(study.prediction.value)] },
+    ].filter(Boolean),
+  });
+}
+
+/** A function that draws a value on a scale common to all, over the model's own value and interval. */
+function stripOf({ value, lo, hi }, values) {
+  const logs = [value, lo, hi, ...values].filter((each) => each > 0).map(Math.log);
+  const low = Math.min(...logs), width = Math.max(...logs) - low || 1;
+  const at = (each) => (100 * (Math.log(each) - low)) / width;
+  return (other) =>
+    h(
+      "div.strip",
+      { "aria-hidden": true },
+      lo > 0 && h("i.band", { style: { left: `${at(lo)}%`, width: `${at(hi) - at(lo)}%` } }),
+      value > 0 && h("i.mark", { style: { left: `${at(value)}%` } }),
+      other > 0 && h("i.dot", { style: { left: `${at(other)}%` } }),
+    );
+}
+
+function showPublished(shown) {
+  const { study, model, system, convert, unit } = shown, element = byId("fluid-published"), own = study.prediction.value;
+  const doubts = (other) => (other.value === null) * 9 + Boolean(findModel(other.name).caution) * 3 + (other.status !== "ok");
+  const rank = (other) => (other.best ? -2 : other.recommended ? -1 : doubts(other));
+  const others = study.published.filter((other) => other.name !== model.name).sort((a, b) => rank(a) - rank(b));
+  if ((element.hidden = !others.length)) return;
+  const listed = view.everyMethod ? others : others.slice(0, METHODS_SHOWN);
+  const strip = stripOf(study.prediction, listed.map((other) => other.value));
+  const difference = new Intl.NumberFormat("en-US", { signDisplay: "exceptZero", minimumFractionDigits: 1, maximumFractionDigits: 1 });
+  const rows = listed.map((other) => {
+    const method = findModel(other.name);
+    const warnings = [method.caution && `Not recommended: ${method.caution}`, ...remarks(other.status, system)].filter(Boolean);
+    return [
+      [titleOf(method), " ", other.best && tag("Best on your data", "good"), other.recommended && tag("Usual choice"), warnings.map((text) => h("small.caveat", {}, text))],
+      format(convert(other.value)),
+      own && other.value !== null ? `${difference.format(100 * (other.value / own - 1)).replace("-", "−")} %` : "–",
+      strip(other.value),
+    ];
+  });
+  const toggle = button(view.everyMethod ? "Show fewer" : `Show all ${others.length}`, () => {
+    view.everyMethod = !view.everyMethod;
+    showPublished(shown);
+  }, "small");
+  toggle.dataset.key = "more";
+  const against = study.prediction.lo === null ? "Beside the prediction" : "Beside the interval";
+  fill(
+    element,
+    h("div.heading", {}, h("h2", {}, model.source === "published" ? "Other published methods" : "Published methods"), others.length > METHODS_SHOWN && toggle),
+    table("Published methods", ["Method", [unit || "Value", "number"], ["Difference", "number"], [against, "wide"]], rows),
+  );
+}

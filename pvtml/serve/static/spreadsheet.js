@@ -1,0 +1,77 @@
+// Predictions for every row of a spreadsheet.
+
+import { Chooser } from "./chooser.js";
+import { byId, figures, fill, h, message, option, table } from "./dom.js";
+import { findingsList, LabFile } from "./lab-file.js";
+import { ask, known, send } from "./server.js";
+import { columnOf, count, format, percent, remark, remarks, sentences } from "./words.js";
+
+const results = byId("spreadsheet-results"), unitChoice = byId("spreadsheet-unit");
+let chooser, labFile;
+
+function showUnits() {
+  const before = unitChoice.value;
+  const units = known.quantities[columnOf(chooser.model.target)].units.filter((unit) => unit && unit !== "cSt");
+  fill(unitChoice, option("input", "As in the file"), units.map((unit) => option(unit, unit)));
+  unitChoice.value = units.includes(before) ? before : "input";
+}
+
+function show({ preview, rows, ok, empty, unit, level, findings, remarks: tally }) {
+  fill(byId("spreadsheet-error"));
+  if ((results.hidden = !preview)) return;
+  const total = (number) => number.toLocaleString("en-US"), inUnit = (text) => [unit ? `${text} (${unit})` : text, "number"];
+  fill(
+    byId("spreadsheet-summary"),
+    figures(["Predicted", total(ok)], ["Predicted with a warning", total(rows - ok - empty)], ["No value", total(empty)]),
+    tally.map(([text, number]) => message("warning", h("strong", {}, `${count(number, "row")}: `), remark(text))),
+    findingsList(findings),
+  );
+  const columns = [
+    [["Row", "number"], (i) => preview.row[i]],
+    ["Sample", (i) => preview.sample[i]],
+    [inUnit("Predicted"), (i) => h("strong", {}, format(preview.value[i]))],
+    level && [[`${percent(level)} interval`, "number"], (i) => (preview.lo[i] === null ? "–" : `${format(preview.lo[i])} to ${format(preview.hi[i])}`)],
+    preview.measured && [inUnit("Measured"), (i) => format(preview.measured[i])],
+    [["Status", "status"], (i) => (preview.status[i] === "ok" ? "OK" : remarks(preview.status[i]).map((text) => h("small.caveat", {}, text)))],
+  ].filter(Boolean);
+  fill(
+    byId("spreadsheet-preview"),
+    table("Predictions", columns.map(([heading]) => heading), preview.row.map((_, i) => columns.map(([, cell]) => cell(i))), "tall"),
+    rows > preview.row.length && h("p.hint", {}, `The first ${preview.row.length} of ${count(rows, "row")}. The download has them all.`),
+  );
+}
+
+async function download() {
+  const query = { format: byId("spreadsheet-format").value, unit: unitChoice.value };
+  fill(byId("spreadsheet-error"));
+  results.setAttribute("aria-busy", true);
+  try {
+    const response = await send("POST", `v1/models/${encodeURIComponent(chooser.model.name)}/predict-file`, query, labFile.form);
+    const name = decodeURIComponent(response.headers.get("Content-Disposition").split("UTF-8''").at(-1));
+    const href = URL.createObjectURL(await response.blob());
+    h("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } catch (error) {
+    fill(byId("spreadsheet-error"), message("error", sentences(error.message)));
+  }
+  results.setAttribute("aria-busy", false);
+}
+
+export function startSpreadsheet() {
+  labFile = new LabFile({
+    dropElement: byId("spreadsheet-file"),
+    columnsElement: byId("spreadsheet-columns"),
+    later: [results],
+    inspect: (form) => ask("POST", "ui/preview", { model: chooser.model.name, unit: unitChoice.value }, form),
+    show,
+    opened: (target) => target && target !== chooser.model.target && chooser.choose(known.recommended[target]),
+  });
+  chooser = new Chooser(byId("spreadsheet-chooser"), () => {
+    showUnits();
+    labFile.refresh();
+  });
+  showUnits();
+  unitChoice.onchange = () => labFile.refresh();
+  byId("spreadsheet-download").onclick = download;
+  return chooser;
+}

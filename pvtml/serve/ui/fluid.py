@@ -1,0 +1,83 @@
+"""One fluid: its prediction, the published methods beside it, and its curves. All in field units."""
+
+from typing import Any
+
+import numpy as np
+
+from pvtml.method import Array, Columns
+from pvtml.quantities import TARGETS
+from pvtml.serve.rows import Row, as_records, read_rows
+from pvtml.serve.served import RECOMMENDED, Served, all_published, published
+
+_POINTS = 80
+_USUAL_TEMPERATURES_F = (80.0, 300.0)
+_ATMOSPHERE_PSIA = 14.7
+# Results that hold at the fluid's own temperature or pressure only, and would be wrong along the curve.
+_TIED = {
+    "temperature_f": ("psat_psia", "rs_scf_stb", "bob_rb_stb", "mu_od_cp", "mu_ob_cp"),
+    "pressure_psia": ("rs_scf_stb",),
+}
+
+
+def study(served: Served, row: Row) -> dict[str, Any]:
+    served, table = read_rows(served, [row])
+    columns, target = table.columns, served.model.target
+    others = [other for other in all_published(target) if not other.missing(columns)]
+    recommended = published(target, RECOMMENDED).for_columns(columns).name
+    best = f"{target}:{served.model.metadata.get('best_published')}"
+    rivals = [other for name in (best, recommended) for other in others if other.name == name]
+    rivals = [rival for rival in rivals if rival.model.method.id != served.model.method.id]
+    return {
+        "model": served.name,
+        "version": served.version,
+        "level": served.level(),
+        "prediction": _point(served, columns),
+        "published": [
+            {"name": other.name, "recommended": other.name == recommended, "best": other.name == best}
+            | _point(other, columns)
+            for other in others
+        ],
+        "curves": {
+            axis: _curve(served, rivals[:1], columns, axis) for axis in _TIED if axis in served.columns
+        },
+    }
+
+
+def _point(served: Served, columns: Columns) -> dict[str, Any]:
+    return as_records(served.model.predict_columns(columns), TARGETS[served.model.target].column, "")[0]
+
+
+def _curve(served: Served, rivals: list[Served], columns: Columns, axis: str) -> dict[str, Any]:
+    tied = [name for name in _TIED[axis] if name in columns]
+    # Leaving one out would give a curve that misses the point, unless the model needs a value there anyway.
+    if tied and (axis == "temperature_f" or served.missing(columns.keys() - tied)):
+        return {"tied": tied}
+    x = _grid(served, columns, axis)
+    swept = {name: np.full(len(x), values[0]) for name, values in columns.items() if name not in tied}
+    swept[axis] = x
+    prediction = served.model.predict_columns(swept)
+    return {
+        "x": x,
+        "y": prediction.value,
+        "lo": prediction.lo,
+        "hi": prediction.hi,
+        "status": prediction.status(),
+        "estimated": tied,
+        "rivals": [
+            {"name": rival.name, "y": rival.model.predict_columns(swept).value}
+            for rival in rivals
+            if not rival.missing(swept)
+        ],
+    }
+
+
+def _grid(served: Served, columns: Columns, axis: str) -> Array:
+    marks = [float(columns[axis][0])]
+    if axis == "temperature_f":
+        low, high = served.model.ranges.get(axis, _USUAL_TEMPERATURES_F)
+        low, high = min(low, marks[0] - 20), max(high, marks[0] + 20)
+    else:
+        # The curve has a corner at the bubble point.
+        marks += columns.get("psat_psia", np.empty(0)).tolist()
+        low, high = min(_ATMOSPHERE_PSIA, *marks), max(5000, 1.5 * max(marks))
+    return np.union1d(np.linspace(low, high, _POINTS), marks)

@@ -1,0 +1,81 @@
+"""The process of one training. It reads its order from standard input, and reports in lines of JSON."""
+
+import json
+import os
+import pickle
+import sys
+import threading
+import time
+import warnings
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from pvtml.errors import PvtmlError, PvtmlWarning
+from pvtml.serve.processes import stop_descendants
+
+SAVING = "Saving"
+"""The stage of `pvtml.train` before which it has changed nothing."""
+_LEADERS = 5
+_saving = threading.Event()
+
+
+def _follow(server: psutil.Process) -> None:
+    """End with the server, even if that was killed. A model that is being saved is saved first."""
+    with suppress(psutil.Error):
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    if not _saving.is_set():
+        _end()
+
+
+def _end() -> None:
+    stop_descendants(psutil.Process())
+    os._exit(0)
+
+
+def _summary(result: Any) -> dict[str, Any]:
+    full = result.to_dict()
+    shown = {full["selected"]["id"], (full["best_published"] or {}).get("id")}
+    return {key: full[key] for key in ("verdict", "warnings", "rows", "fluids", "selected", "model")} | {
+        "methods": len(full["leaderboard"]),
+        "leaders": [
+            {"rank": rank} | {key: entry[key] for key in ("id", "kind", "name", "aare")}
+            for rank, entry in enumerate(full["leaderboard"], 1)
+            if rank <= _LEADERS or entry["id"] in shown
+        ],
+    }
+
+
+def main(server_pid: int) -> None:
+    # Whatever a library prints goes to the log, and the workers do not inherit the server's pipe.
+    pipe = os.fdopen(os.dup(1), "w", encoding="ascii", buffering=1)
+    os.dup2(2, 1)
+
+    def tell(**event: Any) -> None:
+        with suppress(OSError):
+            print(json.dumps(event), file=pipe)
+
+    def progress(stage: str, done: int, total: int) -> None:
+        tell(stage=stage, done=done, total=total)
+        if stage == SAVING and not _saving.is_set():
+            # The server answers only if the job has not been cancelled, and from then on it cannot be.
+            if not sys.stdin.buffer.read(1):
+                _end()
+            _saving.set()
+
+    threading.Thread(target=_follow, args=(psutil.Process(server_pid),), daemon=True).start()
+    # Predictions go first.
+    psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", psutil.Process().nice() + 5))
+    from pvtml.api import train
+
+    warnings.simplefilter("ignore", PvtmlWarning)
+    try:
+        tell(result=_summary(train(**pickle.load(sys.stdin.buffer), progress=progress)))
+    except PvtmlError as error:
+        tell(error=str(error))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))
