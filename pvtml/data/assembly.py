@@ -1,6 +1,7 @@
 """Applies a plan to rows: parses and converts them, and derives what follows from them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -20,9 +21,7 @@ from pvtml.errors import InputError
 from pvtml.method import Array, Mask
 from pvtml.quantities import FLUID, GAS_IMPURITIES, QUANTITIES
 
-_FOOTNOTE = re.compile(
-    r"\s*([*#†‡(\[¹²³]|(notes?|sources?|remarks?)\b|\d\)|[^:]*:(\s|$)|(\S+\s+){3}\S)", re.IGNORECASE
-)
+_FOOTNOTE = re.compile(r"\s*([*#†‡(\[¹²³]|(notes?|sources?|remarks?)\b|\d\)|[^:]*:(\s|$))", re.IGNORECASE)
 _DOUBTFUL_MOLE_SUM = 1.0
 
 _Parsed = dict[Column, tuple[Array, Mask]]
@@ -65,7 +64,7 @@ def assemble(plan: Plan, rows: Rows) -> LabTable:
 
 
 def _data_rows(plan: Plan, rows: Rows, parsed: _Parsed, notes: list[str]) -> Mask:
-    """All rows but blank ones, footnotes and repeats of the header."""
+    """All rows but blank ones, rules, footnotes and repeats of the header."""
     keep = np.zeros(len(rows), dtype=bool)
     for values, _ in parsed.values():
         keep |= ~np.isnan(values)
@@ -79,13 +78,14 @@ def _data_rows(plan: Plan, rows: Rows, parsed: _Parsed, notes: list[str]) -> Mas
             for column, cell in zip(plan.columns, cells, strict=True)
             if not is_blank(cell)
         ]
+        marks = {str(cell).strip() for cell in cells if pd.isna(cell) is not True}
+        if not marks & {"-", "–"} and not any(re.search(r"[^\W_]", mark) for mark in marks):
+            continue
         if _is_text_row(plan, filled, rows.numbers[index]):
             dropped.append(rows.numbers[index])
         else:
             # A row of N/A is still a sample, and keeps its place.
-            keep[index] = any(
-                isinstance(cell, str) and cell.strip("-–—=_ \t\x1a\xa0") for cell in cells
-            ) or bool(filled)
+            keep[index] = True
     if dropped:
         notes.append(f"Left out {listed(dropped)}: text between or under the rows of the table.")
     return keep
@@ -107,8 +107,10 @@ def _is_text_row(plan: Plan, filled: list[tuple[Column, str]], number: int) -> b
             "units. Put each table in a sheet or file of its own."
         )
     (first, text), alone = filled[0], len({text for _, text in filled}) == 1
-    lone_remark = len(filled) == 1 and first.is_numeric and len(plan.numeric) > 1
-    return lone_remark or (_FOOTNOTE.match(text) is not None and (alone or first is plan.columns[0]))
+    if alone and len(filled) == 1 and first.is_numeric and len(plan.numeric) > 2:
+        return True
+    is_sentence = len(text.split()) > 3 and (alone or first.is_numeric or len(text.split()) > 5)
+    return (is_sentence or _FOOTNOTE.match(text) is not None) and (alone or first is plan.columns[0])
 
 
 def _repeats(column: Column, text: str) -> bool:
@@ -123,14 +125,22 @@ def _labels(plan: Plan, frame: pd.DataFrame) -> np.ndarray | None:
     if not (columns := plan.named(FLUID)):
         return None if plan.label is None else np.full(len(frame), plan.label, dtype=object)
     cells = frame[columns[0].header]
-    codes, names = pd.factorize(cells.map(_label) if cells.dtype == object else cells)
-    return np.array([*map(_label, names.tolist()), ""], dtype=object)[codes]
+    if pd.api.types.is_string_dtype(cells) and cells.dtype != object:
+        # A name such as W-12 needs no tidying, and there may be millions of them.
+        tidy = cells.str.fullmatch(r"[!-~]*[0-9][!-~]*", na=False).to_numpy(bool)
+    else:
+        tidy = np.zeros(len(cells), dtype=bool)
+    labels, rest = cells.to_numpy(object, copy=True), cells[~tidy]
+    codes, names = pd.factorize(rest.map(_label) if rest.dtype == object else rest)
+    labels[~tidy] = np.array([*map(_label, names.tolist()), ""], dtype=object)[codes]
+    return labels
 
 
 def _label(cell: object) -> str:
     if is_blank(cell):
         return ""
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _canonical_columns(

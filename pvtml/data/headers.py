@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from pvtml.data.units import KINEMATIC, find_unit
+from pvtml.data.units import KINEMATIC, find_unit, is_unit
 from pvtml.quantities import (
     CUT_STEMS,
     DENSITY_WORDS,
@@ -21,6 +21,9 @@ from pvtml.quantities import (
 
 SAMPLE = "sample"
 NOT_MOLAR = re.compile(r"(?<![a-z])(wt|weight|mass|vol|volume|lv|gpm)(?![a-z])", re.IGNORECASE)
+BY_WEIGHT = re.compile(
+    r"(wt|weight|mass)\W*(%|per ?cent|pct|frac\w*)|%\W*(wt|w/w|by weight)\b\.?", re.IGNORECASE
+)
 
 _LONGEST = 120
 _SYMBOLS = str.maketrans(
@@ -37,6 +40,7 @@ _STANDARD_CONDITIONS = re.compile(
     re.IGNORECASE,
 )
 _TAIL = re.compile(r"(.+?)[\s,]*(?:[(\[]([^()\[\]]+)[)\]]|,\s*([^,()]+))\s*$", re.DOTALL)
+_RATIO = re.compile(r"(?<!gas)(?<!gas )(?<!\bm)/\s*\w", re.IGNORECASE)
 _CUT = re.compile(r"(?:n?c|scn)(\d\d?)(plus|p)?|n?([a-z]+?)anes?(plus)?")
 
 
@@ -68,7 +72,9 @@ def squash(text: str) -> str:
 @cache
 def _names() -> dict[str, Meaning]:
     spellings = [
-        *((Meaning(q.name), (q.name, q.label, *q.aliases)) for q in QUANTITIES.values()),
+        # An alias wins over a label, as it comes later.
+        *((Meaning(q.name), (q.label,)) for q in QUANTITIES.values()),
+        *((Meaning(q.name), (q.name, *q.aliases)) for q in QUANTITIES.values()),
         *((Meaning(p.component, p.name), (p.name, *p.aliases)) for p in PARTS.values()),
         *((Meaning(name), aliases) for name, (aliases, _) in OPEN_HEADERS.items()),
         (Meaning(FLUID), FLUID_ALIASES),
@@ -112,7 +118,9 @@ def _meaning(key: str) -> Meaning | None:
 
 
 def _with_unit(name: str, unit: str) -> Meaning | None:
-    if not (meaning := _meaning(squash(name))):
+    if unit and not is_unit(unit):
+        return None
+    if _RATIO.search(name) or not (meaning := _meaning(squash(name))):
         return None
     if meaning.name == "kinematic viscosity" and not unit:
         return meaning._replace(unit=KINEMATIC)
@@ -137,7 +145,9 @@ def _name_and_unit(text: str) -> Meaning | None:
 
 
 def _tidy(header: str) -> str:
-    text = unicodedata.normalize("NFKC", header.replace("º", "°").replace("˚", "°"))
+    # Â is what becomes of UTF-8 that was once opened in the wrong code page.
+    text = header.replace("Â", "").replace("º", "°").replace("˚", "°")
+    text = unicodedata.normalize("NFKC", text)
     return _FILLER.sub(" ", text.strip())
 
 

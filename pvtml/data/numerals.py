@@ -84,10 +84,17 @@ def _is_real(cell: Any) -> bool:
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
 
 
+def is_plain_numeral(text: str) -> bool:
+    """A quick test for the commonest kind of cell."""
+    return text.replace(".", "", 1).isdecimal()
+
+
 def is_number(cell: Any) -> bool:
     """Whether a cell could be a number, under either decimal mark and with any unit."""
     if not isinstance(cell, str):
         return _is_real(cell) and not is_blank(cell)
+    if is_plain_numeral(cell):
+        return True
     numeral, rest = split_unit(cell)
     return any(_NUMERALS[Style(mark)].fullmatch(numeral) for mark in ".,") and (not rest or is_unit(rest))
 
@@ -106,7 +113,7 @@ def survey(cells: pd.Series) -> Survey:
         return found
     texts = Counter(cell for cell in cells.tolist() if isinstance(cell, str))
     for text, count in texts.items():
-        numeral, rest = (text, "") if text.replace(".", "").isdecimal() else split_unit(text)
+        numeral, rest = (text, "") if is_plain_numeral(text) else split_unit(text)
         marks = [mark for mark in ".," if _NUMERALS[Style(mark)].fullmatch(numeral)]
         if marks and (not rest or is_unit(rest)):
             found.units[rest] += count

@@ -88,7 +88,12 @@ class ReadOptions:
         return ReadOptions(**merged)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a mapping file."""
+        """Write a mapping file. It replaces only another of its kind."""
+        if Path(path).is_file() and Path(path).stat().st_size:
+            try:
+                self.load(path)
+            except InputError:
+                raise InputError(f"{path} exists and is not a mapping file. Choose another name.") from None
         stated = {name: value for name in _STORED if (value := getattr(self, name)) not in (None, {})}
         text = json.dumps({"format": _FORMAT, "version": _VERSION, **stated}, indent=2, ensure_ascii=False)
         with atomic_path(path) as scratch:

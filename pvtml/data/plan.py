@@ -15,6 +15,7 @@ from pvtml.errors import InputError
 from pvtml.method import Array, Mask
 from pvtml.quantities import FLUID, OPEN_HEADERS, QUANTITIES, Target
 
+_STAND_INS = (0, -999, -999.25, -9999, -99999)
 # Columns from which a target's inputs can be derived.
 _SOURCES = {
     "api": ("oil_sg", "oil_density_g_cc"),
@@ -57,7 +58,7 @@ class Column:
     @property
     def stated(self) -> Array:
         """The sample without blanks, and without the zeros and -999s that often stand for them."""
-        return self.sample[np.isfinite(self.sample) & (self.sample != 0) & (self.sample > -999)]
+        return self.sample[np.isfinite(self.sample) & ~np.isin(self.sample, _STAND_INS)]
 
     def numbers(self, frame: pd.DataFrame) -> tuple[Array, Mask]:
         """This column's numbers in the user's unit, and which of its cells are unreadable."""

@@ -17,6 +17,7 @@ from pvtml.data.formats.records import read_frame
 from pvtml.data.formats.rows import SAMPLE_ROWS, Grid, Rows, check_size, joined
 from pvtml.data.formats.source import STANDARD_INPUT, check_length, is_workbook, opened, read_pieces
 from pvtml.data.meanings import name_columns, set_aside_non_measurements, take_units_by_name
+from pvtml.data.mentions import refuse_against_mentions
 from pvtml.data.notation import settle_notation
 from pvtml.data.open_headers import settle_open_headers
 from pvtml.data.options import ReadOptions
@@ -101,6 +102,7 @@ def _settle(plan: Plan, rows: Rows) -> None:
     take_constants(plan)
     settle_open_headers(plan, sample.frame)
     take_units_by_name(plan)
+    refuse_against_mentions(plan, sample)
     settle_units(plan)
 
 
@@ -125,8 +127,8 @@ def _regrouped(pieces: Iterator[Rows], name: str, chunk_rows: int | None) -> Ite
     count = 0
     for rows in pieces:
         count += len(rows)
-        # A frame is in memory already, and has no limit.
-        if every:
+        # A frame is in memory already, and the other formats have been measured.
+        if rows.delimiter:
             check_size(name, rows=count, columns=rows.frame.shape[1])
         every.append(rows)
     if every:

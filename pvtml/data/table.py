@@ -136,7 +136,7 @@ class LabTable:
         wanted = find_target(target) if isinstance(target, str) else target
         gaps = [[name for name in needs if name not in self.columns] for needs in wanted.needs]
         # The set of inputs of which the table has the largest share is probably the one meant.
-        inputs = min(zip(gaps, wanted.needs, strict=True), key=lambda pair: len(pair[0]) / len(pair[1]))[0]
+        inputs = min(zip(gaps, wanted.needs, strict=True), key=_how_far)[0]
         missing = [*inputs, wanted.column] if measured and wanted.column not in self.columns else inputs
         if not missing:
             return
@@ -178,3 +178,8 @@ class LabTable:
             more = f" and {len(unknown) - 20} more" if len(unknown) > 20 else ""
             lines.append(f"Headers that were not understood: {', '.join(unknown[:20])}{more}.")
         return lines
+
+
+def _how_far(pair: tuple[list[str], tuple[str, ...]]) -> tuple[float, int]:
+    missing, needed = pair
+    return len(missing) / len(needed), len(missing)

@@ -47,6 +47,9 @@ def settle_units(plan: Plan) -> None:
     _composition_unit(plan)
     _impurity_unit(plan)
     stated = [column for column in plan.numeric if column.unit and column.dimension in _BY_SYSTEM]
+    kept = [quoted(each.header) for each in stated if not (each.unit_from_user or is_metric(each.unit or ""))]
+    if kept and plan.options.system == "metric":
+        plan.notes.append(f"--units metric does not apply to {', '.join(kept)}: the header gives the unit.")
     for column in plan.numeric:
         if column.unit is None:
             _assume(plan, column, stated)
@@ -193,13 +196,21 @@ def _check(plan: Plan, column: Column) -> None:
     # A few bad rows under our own header are bad rows, which get a status each.
     enough = 10 if not better else 3 if canonical_name(column.header) else 1
     why = f"{quoted(column.header)} holds values around {_middle(values):g}"
-    options = " or ".join(flag("--unit", column.header, each.lstrip("°")) for each in better[:3])
-    remedy = f"Give its unit, such as {options}" if better else "Check the column"
-    if impossible and len(values) >= enough:
+    offered = better or [each for each in units_of(quantity.name) if each != unit and column.assumed][:1]
+    options = " or ".join(flag("--unit", column.header, each.lstrip("°")) for each in offered[:3])
+    remedy = f"Give its unit, such as {options}" if offered else "Check the column"
+    if (
+        impossible
+        and len(values) >= 3
+        and not (better or canonical_name(column.header) or column.named_by_user)
+    ):
+        # Such as Z for a depth, or API for a well's number.
+        plan.set_aside(column, f"values around {_middle(values):g} cannot be {quantity.name} in any unit")
+    elif impossible and len(values) >= enough:
         why += f", which cannot be {quantity.name}{unit and f' in {unit}'}"
         ignore = flag("--column", column.header, "ignore")
         plan.refuse([column], why, f"{remedy}, or leave it out with {ignore}.")
-    elif column.assumed and better:
+    elif column.assumed and (better or not impossible):
         if column.dimension in _BY_SYSTEM and not plan.options.system:
             remedy += ", or use --units metric"
         remedy += f". If it is in {unit}, use {flag('--unit', column.header, unit.lstrip('°'))}."
@@ -210,4 +221,5 @@ def _check(plan: Plan, column: Column) -> None:
 
 def _is_reservoir_value(plan: Plan, column: Column) -> bool:
     """A test may be run at any temperature or pressure, but reservoirs keep to a range."""
-    return column.name in ("psat_psia", "temperature_f") and plan.has("psat_psia", "rsb_scf_stb", "c7plus")
+    live = plan.has("psat_psia", "rsb_scf_stb", "c7plus")
+    return live and column.name in ("psat_psia", "temperature_f") and not canonical_name(column.header)

@@ -129,13 +129,14 @@ def _key(spelling: str) -> str:
         unicodedata.normalize("NFKC", spelling.replace("˚", "°").replace("º", "°")).lower().replace("с", "c")
     )
     text = re.sub(r"degrees?|deg|(?<=[\s_])per(?=[\s_])", "", text)
-    return re.sub(r"(?<==1)[.,]0+|[^\w%=]|_", "", text)
+    return re.sub(r"(?<==1)[.,]0+|[^\w%=+]|_", "", "".join(text.split()))
 
 
 _BY_SPELLING = {
     dimension: {_key(spelling): unit for unit in units for spelling in (unit.name, *unit.spellings.split())}
     for dimension, units in _UNITS.items()
 }
+_ALL_SPELLINGS = {*_NO_UNIT}.union(*_BY_SPELLING.values()) - {""}
 
 
 def units_of(quantity_name: str) -> tuple[str, ...]:
@@ -163,8 +164,7 @@ def find_unit(quantity_name: str, spelling: str) -> str | None:
 
 def is_unit(spelling: str) -> bool:
     """Whether this is a unit of any quantity."""
-    key = _key(spelling)
-    return bool(key) and any(key in spellings for spellings in _BY_SPELLING.values())
+    return _key(spelling) in _ALL_SPELLINGS
 
 
 def is_metric(unit: str) -> bool:

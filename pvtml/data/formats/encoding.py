@@ -14,7 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp1253", "cp1251", "gbk", "cp932")
+_CODE_PAGES = ("cp1252", "gbk", "cp932", "cp1253", "cp1251", "cp850", "mac_roman")
+_SYMBOL = re.compile("[°º℃℉³µμγ]")
 _BLOCK = 1 << 20
 _HEAD = 1 << 13
 
@@ -41,12 +42,17 @@ def find_encoding(stream: BinaryIO, name: str, given: str | None) -> tuple[str, 
                 f"{name}, line {line}: this is not {stated} text. {remedy}, or save it as UTF-8."
             )
         return stated, []
-    if _first_bad_line(stream, "utf-8", name) is None:
+    if (line := _first_bad_line(stream, "utf-8", name)) is None:
         return "utf-8", []
+    foreign = re.sub(r"[\x00-\x7f]", "", head.decode("utf-8", "replace"))
+    if len(foreign) >= 2 * foreign.count("\ufffd") + 1:
+        raise InputError(
+            f"{name}, line {line}: one character is not UTF-8. Type it again, or use --encoding."
+        )
 
     def understood(encoding: str) -> int:
         cells = re.split(r'[,;\t|"\r\n]', head.decode(encoding, "replace"))
-        return sum(parse_header(cell) is not None for cell in cells if not cell.isascii())
+        return sum(bool(_SYMBOL.search(cell) and parse_header(cell)) for cell in cells)
 
     # The degree sign of a header often tells the code page; among equals the commonest comes first.
     encoding = next(
@@ -69,10 +75,11 @@ def _first_bad_line(stream: BinaryIO, encoding: str, name: str) -> int | None:
             text = decoder.decode(block, final=not block)
         except UnicodeError as error:
             return line + block[: getattr(error, "start", 0)].count(b"\n")
-        if "\0" in text:
+        if (zero := text.find("\0")) >= 0:
+            line += text.count("\n", 0, zero)
             raise InputError(
-                f"{name} is not a table that pvtml can read: it is binary, or damaged. "
-                "Use CSV, TSV, xlsx, xls, ods, Parquet or JSON."
+                f"{name} is binary or damaged: line {line} holds a zero byte. "
+                "pvtml reads CSV, TSV, xlsx, xls, ods, Parquet and JSON."
             )
         if not block:
             return None

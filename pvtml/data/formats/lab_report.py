@@ -43,7 +43,9 @@ def read_lab_report(grid: Grid, name: str, meaning_of: Callable[[Any], Meaning |
     known = {index: found for index, row in enumerate(page) if (found := meaning_of(row[at]))}
     components = [index for index, found in known.items() if found.name in COMPONENTS]
     heading = _heading_rows(page, at, (components or list(known))[0], known)
-    unit_column = _unit_column(page, at, known)
+    unit_column = _unit_column(page, at, known, name)
+    if len(components) > 1.5 * len({known[index] for index in components}):
+        raise InputError(f"{name} lists its components more than once. Give each sample a row or a column.")
     numeric = [c for c in range(at + 1, width) if any(is_number(page[index][c]) for index in known)]
     samples, notes = _samples(page, numeric, heading, bool(components), name)
     if not samples:
@@ -56,8 +58,8 @@ def read_lab_report(grid: Grid, name: str, meaning_of: Callable[[Any], Meaning |
         if index in known
         or (index > first and index not in heading and str(row[at]).strip() and _has_values(row, samples))
     ]
-    named = any(_is_sample_label(page[index][at]) for index in lines)
-    columns: list[tuple[str, list[Any]]] = [] if named else [(SAMPLE, [each.name for each in samples])]
+    columns: list[tuple[str, list[Any]]] = [(SAMPLE, [sample.name for sample in samples])]
+    lines += [index for index in heading if parse_header(str(page[index][at])) == Meaning(FLUID)]
     for index in lines:
         row = page[index]
         label = str(row[at]).strip()
@@ -72,16 +74,13 @@ def read_lab_report(grid: Grid, name: str, meaning_of: Callable[[Any], Meaning |
     headers, cells = zip(*columns, strict=True)
     notes.append("The samples stand side by side, so row 2 in a message means column B, row 3 column C.")
     numbers = np.array([sample.column + 1 for sample in samples])
-    return Rows(frame_of(unique_headers(headers), list(zip(*cells, strict=True))), numbers, notes)
+    frame = frame_of(unique_headers(headers), list(zip(*cells, strict=True)))
+    around = (row for index, row in enumerate(page) if index not in lines and index not in heading)
+    return Rows(frame, numbers, notes, titles=[str(cell) for row in around for cell in row if cell != ""])
 
 
 def _has_values(row: list[Any], samples: list[_Sample]) -> bool:
     return any(not is_blank(row[sample.column]) for sample in samples)
-
-
-def _is_sample_label(cell: Any) -> bool:
-    found = parse_header(str(cell))
-    return found is not None and found.name in (SAMPLE, FLUID)
 
 
 def _heading_rows(page: Grid, at: int, first: int, known: dict[int, Meaning]) -> list[int]:
@@ -93,16 +92,22 @@ def _heading_rows(page: Grid, at: int, first: int, known: dict[int, Meaning]) ->
             break
         if speaks:
             rows.insert(0, index)
-    # A row such as "Fluid" or "Well" is a column of the table, whatever else it says.
-    return [index for index in rows if not _is_sample_label(page[index][at])]
+    return rows
 
 
-def _unit_column(page: Grid, at: int, known: dict[int, Meaning]) -> int | None:
+def _unit_column(page: Grid, at: int, known: dict[int, Meaning], name: str) -> int | None:
+    found = {}
     for column in range(at + 1, len(page[0])):
-        cells = [page[index][column] for index in known if not is_blank(page[index][column])]
-        if cells and 2 * sum(isinstance(cell, str) and is_unit(cell) for cell in cells) >= len(cells):
-            return column
-    return None
+        cells = [page[index][column] for index in known]
+        units = sum(isinstance(cell, str) and is_unit(cell) for cell in cells)
+        if units and 2 * units >= sum(not is_blank(cell) for cell in cells):
+            found[column] = cells
+    if any(cells != found[min(found)] for cells in found.values()):
+        letters = " and ".join(map(column_letter, found))
+        raise InputError(
+            f"{name} has different units in columns {letters}. Keep the samples in one set of units."
+        )
+    return min(found, default=None)
 
 
 def _mole_unit(text: str) -> str:

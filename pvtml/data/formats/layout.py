@@ -9,8 +9,8 @@ import numpy as np
 
 from pvtml.data.formats.lab_report import read_lab_report
 from pvtml.data.formats.rows import Grid, Rows, check_size, column_letter, frame_of, unique_headers
-from pvtml.data.headers import Meaning, parse_header, split_tail
-from pvtml.data.numerals import is_blank, is_number
+from pvtml.data.headers import BY_WEIGHT, Meaning, parse_header, split_tail
+from pvtml.data.numerals import is_blank, is_number, is_plain_numeral
 from pvtml.data.options import ReadOptions
 from pvtml.data.units import is_unit
 from pvtml.data.wording import listed
@@ -19,6 +19,10 @@ from pvtml.errors import InputError
 SEARCHED_ROWS = 100
 
 _HEADER_DEPTH = 3
+_NOT_OIL = re.compile(r"^(?!.*oil).*\b(gas|water|brine)\b", re.IGNORECASE)
+_NOT_MEASURED = re.compile(
+    r"\b(calc|predict|estimat|correlation|model|simulat|error|deviation)", re.IGNORECASE
+)
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|average|avg|mean|mittelwert|median|min|minimum|max|maximum|count|range"
     r"|(st|std|standard)\.? ?(dev|deviation)?|sd)\W*",
@@ -42,10 +46,12 @@ def text_of(cell: Any) -> str:
 
 def meaning_of(cell: Any, options: ReadOptions) -> Meaning | None:
     """The quantity that a cell would name if it were a header, in a unit known or not."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or not cell:
         return None
     if options.columns and (key := options.key_for(cell, options.columns)):
         cell = options.columns[key]
+    if is_plain_numeral(cell):
+        return None
     found = parse_header(cell) or parse_header(split_tail(cell)[0])
     return found._replace(unit=None) if found and found.candidates else None
 
@@ -56,8 +62,10 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout | None:
     numeric = [{column for column, cell in enumerate(row) if is_number(cell)} for row in page]
     best: tuple[tuple[int, ...], Layout] | None = None
     for top, row in enumerate(page[:SEARCHED_ROWS]):
+        if 2 * len(numeric[top]) > len(row):
+            continue
         filled = sum(not is_blank(cell) for cell in row)
-        if filled <= 2 * len(numeric[top]) - 1 or not filled:
+        if filled < max(2 * len(numeric[top]), 1):
             continue
         start = top + 1
         while start < min(len(page), top + _HEADER_DEPTH + 1) and not numeric[start]:
@@ -72,8 +80,8 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout | None:
     return best[1] if best else None
 
 
-def _is_unit_cell(cell: Any) -> bool:
-    return isinstance(cell, str) and (is_unit(cell) or re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell) is not None)
+def _is_unit_cell(cell: str) -> bool:
+    return is_unit(cell) or bool(BY_WEIGHT.fullmatch(cell) or re.fullmatch(r"[(\[].*[)\]]", cell))
 
 
 def _compose(page: Grid, top: int, limit: int, options: ReadOptions) -> tuple[list[str], int]:
@@ -85,7 +93,11 @@ def _compose(page: Grid, top: int, limit: int, options: ReadOptions) -> tuple[li
         pairs = [(header, cell) for header, cell in zip(headers, cells, strict=False) if not is_blank(cell)]
         units = any(_is_unit_cell(cell) and meaning_of(header, options) for header, cell in pairs)
         if units or any(meaning_of(f"{header} {cell}", options) for header, cell in pairs):
-            headers = [_extended(header, cell, units) for header, cell in zip(headers, cells, strict=False)]
+            grouped = _grouped(headers, cells)
+            headers = [
+                _extended(header, cell, units) if header.strip() or is_blank(cell) else in_group
+                for header, cell, in_group in zip(headers, cells, grouped, strict=False)
+            ]
             start = index + 1
     return _grouped(page[top - 1], headers) if top else headers, start
 
@@ -93,8 +105,6 @@ def _compose(page: Grid, top: int, limit: int, options: ReadOptions) -> tuple[li
 def _extended(header: str, cell: str, among_units: bool) -> str:
     if is_blank(cell.strip("()[]")) or cell == header.strip():
         return header
-    if not header.strip():
-        return cell
     words = f"{header.strip()} {cell}"
     bracket = cell[0] not in "([" and (is_unit(cell) or (among_units and not parse_header(words)))
     return f"{header.strip()} ({cell})" if bracket else words
@@ -103,24 +113,34 @@ def _extended(header: str, cell: str, among_units: bool) -> str:
 def _grouped(above: Sequence[Any], headers: list[str]) -> list[str]:
     """Join "Separator" to the "Pressure" under it, and a unit to the name under it."""
     labels = [text_of(cell).strip() for cell in above] + [""] * len(headers)
-    is_title = not any(labels[1:])
+    if not any(labels[1:]):
+        return headers
     composed, group = [], ""
     for header, label in zip(headers, labels, strict=False):
-        group = label or group
+        # A text file shows a merged cell only once, so a group reaches to the next label.
+        group = ("" if parse_header(label) else label) if label else group
         if not header.strip():
-            composed.append("" if is_title else label)
-            continue
-        # A text file shows a merged cell only once, so the group may reach further than its label.
-        reach = label or ("" if parse_header(header) and not _is_bare(header) else group)
-        options = [f"{header} ({label})"] if is_unit(label) and not is_title else []
-        options += [f"{reach} {header}"] if reach and reach != header else []
-        composed.append(next((text for text in options if parse_header(text)), header))
+            composed.append(label)
+        elif is_unit(label) and parse_header(f"{header} ({label})"):
+            composed.append(f"{header} ({label})")
+        elif (over := label or group) not in ("", header) and _belongs_to(over, header):
+            composed.append(f"{over} {header}")
+        else:
+            composed.append(header)
     return composed
 
 
-def _is_bare(header: str) -> bool:
-    found = parse_header(header)
-    return found is not None and found.name in ("gravity", "density")
+def _belongs_to(group: str, header: str) -> bool:
+    """Whether the two make a name, or the header means something else there: "Viscosity" under "Water"."""
+    if parse_header(f"{group} {header}"):
+        return True
+    if (found := parse_header(header)) is None or not found.candidates:
+        return False
+    if found.name in ("viscosity", "kinematic viscosity", "density", "gravity", "Bo") and _NOT_OIL.search(
+        group
+    ):
+        return True
+    return _NOT_MEASURED.search(group) is not None
 
 
 def rows_of_page(
@@ -147,7 +167,8 @@ def rows_of_page(
         if summary := _summary_rows(body):
             notes.append(f"Left out {listed(numbers[summary])}: totals or statistics under the table.")
             frame, numbers = frame.drop(index=summary).reset_index(drop=True), np.delete(numbers, summary)
-    return Rows(frame, numbers, notes, on_page=True, delimiter=delimiter)
+    titles = [cell for row in grid[: layout.top] for cell in row if isinstance(cell, str) and cell]
+    return Rows(frame, numbers, notes, on_page=True, delimiter=delimiter, titles=titles)
 
 
 def fitted(grid: Grid, width: int, first_number: int, name: str) -> tuple[Grid, list[str]]:

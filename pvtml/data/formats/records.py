@@ -1,6 +1,7 @@
 """Tables whose headers are already apart from their rows: frames, Parquet and JSON."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -93,7 +94,11 @@ def read_json(text: str, name: str, options: ReadOptions) -> Rows:
     """A list of records, by itself, under one key or one to a line; or a mapping of columns."""
     try:
         content = _load(text, name)
-        return _table_in(content, name, options)
+        rows = _table_in(content, name, options)
+        if isinstance(content, dict) and "units" in content:
+            # The degree sign lets a lone C or K count as a unit.
+            rows.titles.append(re.sub(r"'([CFKR])'", r"°\1", str(content["units"])))
+        return rows
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."

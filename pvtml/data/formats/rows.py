@@ -1,7 +1,7 @@
 """The user's rows before any column is understood, and the limits on their size."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,17 @@ Grid = list[list[Any]]
 
 @dataclass(eq=False)
 class Rows:
-    """`on_page` marks rows of a sheet or text file, among which blank lines and footnotes may stand."""
+    """`on_page` marks rows of a sheet or text file, among which blank lines and footnotes may stand.
+
+    `titles` is the text around the table, which may speak of units.
+    """
 
     frame: pd.DataFrame
     numbers: NDArray[np.int64]
     notes: list[str] = field(default_factory=list)
     on_page: bool = False
     delimiter: str | None = None
+    titles: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -39,9 +43,7 @@ class Rows:
     def between(self, start: int, stop: int) -> "Rows":
         """Some of the rows. The notes go with the first."""
         frame = self.frame.iloc[start:stop].reset_index(drop=True)
-        return Rows(
-            frame, self.numbers[start:stop], [] if start else self.notes, self.on_page, self.delimiter
-        )
+        return replace(self, frame=frame, numbers=self.numbers[start:stop], notes=[] if start else self.notes)
 
 
 def joined(pieces: Sequence[Rows]) -> Rows:
@@ -50,7 +52,7 @@ def joined(pieces: Sequence[Rows]) -> Rows:
     frame = pd.concat([piece.frame for piece in pieces], ignore_index=True)
     numbers = np.concatenate([piece.numbers for piece in pieces])
     notes = [note for piece in pieces for note in piece.notes]
-    return Rows(frame, numbers, notes, pieces[0].on_page, pieces[0].delimiter)
+    return replace(pieces[0], frame=frame, numbers=numbers, notes=notes)
 
 
 def check_size(name: str, *, rows: int = 0, columns: int = 0) -> None:

@@ -90,7 +90,7 @@ def _text_pieces(file: io.TextIOBase, stream: BinaryIO, name: str, options: Read
     head = file.read(1000)
     if _MARKUP.match(head):
         raise InputError(f"{name} is HTML or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
-    is_json = _JSON.match(head) or (name.lower().endswith(".json") and head.lstrip().startswith(("[", "{")))
+    is_json = _JSON.match(head) or name.lower().endswith((".json", ".jsonl"))
     if is_json:
         check_length(stream, name)
     file.seek(0)

@@ -1,0 +1,62 @@
+"""Units that a file speaks of away from its headers: in a title, a footnote or a column of units.
+
+Which columns they are meant for is not clear, so they only forbid assuming another unit.
+"""
+
+import re
+
+import numpy as np
+
+from pvtml.data.formats.rows import Rows
+from pvtml.data.headers import BY_WEIGHT, squash
+from pvtml.data.plan import Column, Plan
+from pvtml.data.units import find_unit, units_of
+from pvtml.data.wording import flag, quoted
+from pvtml.quantities import COMPONENTS
+
+_UNIT_HEADER = re.compile(r"(?<![a-z])(units?|uom|einheit)(?![a-z])", re.IGNORECASE)
+_WORD = re.compile(r"deg(?:rees?)?\.? ?[CFKR]\b|(?:[°º] ?|[^\W\d_])[\w/·]*|[℃℉]")
+_BY_MOLE = re.compile(r"\bmol(e|ar)?\W*(%|per ?cent|pct|frac)", re.IGNORECASE)
+_SEARCHED = 200
+
+
+def refuse_against_mentions(plan: Plan, rows: Rows) -> None:
+    """Call this before any unit is assumed."""
+    unitless = [column for column in plan.numeric if column.unit is None]
+    if not unitless:
+        return
+    prose = " ".join(rows.titles + _remarks(plan, rows))
+    components = [column for column in unitless if column.name in COMPONENTS]
+    if components and (by_weight := BY_WEIGHT.search(prose)) and not _BY_MOLE.search(prose):
+        why = f"it speaks of {quoted(by_weight[0])}, and the components have no unit"
+        plan.refuse(components, why, "Give the composition in mole percent, and say so in the headers.")
+    if plan.options.system:
+        return
+    # Short words such as "of" and "or" spell units too.
+    words = [word for word in _WORD.findall(prose) if len(squash(word)) > 2 or word[0] in "°º℃℉"]
+    for column in plan.columns:
+        if column.name is None and _UNIT_HEADER.search(column.header):
+            words += rows.frame[column.header].dropna().astype(str).unique()[:_SEARCHED].tolist()
+    for column in unitless:
+        if column.is_numeric and (other := _other_unit(column, words)):
+            plan.refuse(
+                [column],
+                f"{quoted(column.header)} has no unit, and the file speaks of {other}",
+                f"Give its unit, such as {flag('--unit', column.header, other.lstrip('°'))}, or use --units.",
+            )
+
+
+def _remarks(plan: Plan, rows: Rows) -> list[str]:
+    """The text in rows without numbers."""
+    if not rows.on_page:
+        return []
+    empty = np.flatnonzero(np.isnan([column.sample for column in plan.numeric]).all(axis=0))
+    cells = rows.frame.iloc[empty[:_SEARCHED]].to_numpy(object).ravel() if len(empty) else ()
+    return [cell for cell in cells if isinstance(cell, str)]
+
+
+def _other_unit(column: Column, words: list[str]) -> str | None:
+    if column.dimension not in ("pressure", "temperature", "gor", "viscosity"):
+        return None
+    harmless = (None, units_of(column.quantity)[0], "mPa·s")
+    return next((unit for word in words if (unit := find_unit(column.quantity, word)) not in harmless), None)
