@@ -5,7 +5,6 @@ import stat
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from pvtml.data.options import ReadOptions
+    from pvtml.data.table import LabTable
     from pvtml.models.model import Model
 
 _REMARKS_SHOWN = 5
@@ -86,7 +86,8 @@ def predict(
 
     tally = _Tally()
     frames = tally.count(
-        predict_table(chosen, table, level, result_unit, as_text=as_text) for table in chain([first], tables)
+        predict_table(chosen, table, level, result_unit, as_text=as_text)
+        for table in _all_pieces(first, tables)
     )
     if output:
         writing.write_table(frames, output)
@@ -114,6 +115,18 @@ def _named_model(model: str | None, target: str | None, method: str | None) -> t
     return loaded, loaded.target
 
 
+def _all_pieces(first: "LabTable", others: Iterator["LabTable"]) -> Iterator["LabTable"]:
+    """Each piece of the table, with a remark for what the reader notes only further down."""
+    shown = set(first.notes)
+    yield first
+    for table in others:
+        for note in table.notes:
+            if note not in shown:
+                remark(f"Note: {note}")
+        shown.update(table.notes)
+        yield table
+
+
 def _protect(output: Path | None, role: str, source: str | Path | None) -> None:
     """Refuse to write to a file that is being read, under any of its names."""
     if source is None:
@@ -129,6 +142,10 @@ def _protect(output: Path | None, role: str, source: str | Path | None) -> None:
             f"{output or 'Standard output'} is the {role}, {source}, which would be overwritten. "
             "Give -o another file name."
         )
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"
 
 
 class _Tally:
@@ -150,8 +167,8 @@ class _Tally:
         from pvtml.method import OK
 
         where, ok = f" to {output}" if output else "", self.remarks.pop(OK, 0)
-        remark(f"Wrote {self.rows:,} rows{where}: {ok:,} ok, {self.empty:,} without a value.")
+        remark(f"Wrote {_rows(self.rows)}{where}: {ok:,} ok, {self.empty:,} without a value.")
         for message, rows in self.remarks.most_common(_REMARKS_SHOWN):
-            remark(f"  {rows:,} row{'s' * (rows > 1)}: {message}")
+            remark(f"  {_rows(rows)}: {message}")
         if len(self.remarks) > _REMARKS_SHOWN:
             remark("  The status column has the other remarks.")

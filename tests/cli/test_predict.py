@@ -54,8 +54,10 @@ def test_standard_output_is_only_the_table_and_the_method_is_named(cli, oils):
 def test_pieces_are_written_in_order_in_every_format(extension, tmp_path, monkeypatch):
     monkeypatch.setattr(reader, "iter_tables", partial(reader.iter_tables, chunk_rows=7))
     rows = [f"W{row},35,0.8,{'lost' if row == 20 else 300 + row},200\n" for row in range(30)]
-    Path("many.csv").write_text(HEADER + "".join(rows))
-    assert predict("many.csv", *STANDING, "-o", f"out.{extension}").stdout == ""
+    Path("many.csv").write_text(HEADER + "".join(rows) + "Note: all from one field\n")
+    done = predict("many.csv", *STANDING, "-o", f"out.{extension}")
+    assert done.stdout == ""
+    assert "Left out row 32" in done.stderr
     table = READERS[extension](tmp_path / f"out.{extension}")
     assert table.well.tolist() == [f"W{row}" for row in range(30)]
     assert np.flatnonzero(table.psat_psia_pred.isna()).tolist() == [20]
