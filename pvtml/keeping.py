@@ -16,8 +16,10 @@ from pvtml.data.writing import write_table
 from pvtml.errors import InputError, StoreError
 from pvtml.evaluation.parallel import Progress
 from pvtml.evaluation.results import Comparison
+from pvtml.report import write_report
+from pvtml.tracking.stored import MODEL_FILE
 
-MODEL_FILE, REPORT_FILE = "model.pvtml", "report.html"
+REPORT_FILE = "report.html"
 _FILES = ("leaderboard.csv", "predictions.csv", "summary.json", "equations.txt", MODEL_FILE, REPORT_FILE)
 
 
@@ -90,6 +92,9 @@ class Destination:
                 result.folder = _copy_results(staged, Path(self.out))
             if self.track:
                 self._track(result, staged)
+        if self.track and result.folder:
+            # Now they can name the run and the model's version.
+            _write_accounts(result, result.folder)
 
     def _track(self, result: Comparison, staged: Path) -> None:
         from pvtml.tracking.runs import record
@@ -104,12 +109,9 @@ class Destination:
 
 
 def _write_results(result: Comparison, folder: Path) -> None:
-    from pvtml.report import write_report
-
     result.model.save(folder / MODEL_FILE)
     write_table([result.leaderboard], folder / "leaderboard.csv")
     write_table([result.predictions], folder / "predictions.csv")
-    (folder / "summary.json").write_text(json.dumps(result.to_dict(), indent=2), encoding="utf-8")
     fitted = [entry for entry in result.entries if not entry.published or entry.id == result.selected.id]
     equations = [
         f"[{entry.id}] {entry.description.name}\n{entry.description.equation}\n"
@@ -117,6 +119,12 @@ def _write_results(result: Comparison, folder: Path) -> None:
         if entry.description.equation
     ]
     (folder / "equations.txt").write_text("\n".join(equations), encoding="utf-8")
+    _write_accounts(result, folder)
+
+
+def _write_accounts(result: Comparison, folder: Path) -> None:
+    with atomic_path(folder / "summary.json") as scratch:
+        scratch.write_text(json.dumps(result.to_dict(), indent=2), encoding="utf-8")
     write_report(result, folder / REPORT_FILE)
 
 

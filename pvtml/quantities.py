@@ -260,7 +260,8 @@ class Target:
 
 
 _DEAD_OIL_RESULTS = ("pour_point_f", "mu_ref_cp", "temperature_ref_f", "watson_k")
-_CURVE = (*FIELD, "pressure_psia", "psat_psia")
+_OIL = (*FIELD, "separator_gas_sg")
+_CURVE = (*_OIL, "pressure_psia", "psat_psia")
 
 TARGETS = {
     target.name: target
@@ -269,7 +270,7 @@ TARGETS = {
             "psat",
             "psat_psia",
             needs=((*COMPOSITION, "temperature_f"), FIELD),
-            inputs=(*COMPOSITION, *FIELD, "separator_temperature_f"),
+            inputs=(*COMPOSITION, *_OIL, "separator_temperature_f"),
             on_request=("bob_rb_stb",),
         ),
         Target(
@@ -283,7 +284,7 @@ TARGETS = {
             "mu_ob",
             "mu_ob_cp",
             needs=(("api", "rsb_scf_stb", "temperature_f"),),
-            inputs=FIELD,
+            inputs=_OIL,
             on_request=("mu_od_cp", "psat_psia", "bob_rb_stb", "watson_k"),
         ),
         Target(
@@ -299,7 +300,7 @@ TARGETS = {
         Target(
             "rs", "rs_scf_stb", needs=(("api", "gas_sg", "temperature_f", "pressure_psia"),), inputs=_CURVE
         ),
-        Target("bob", "bob_rb_stb", needs=(FIELD,), inputs=FIELD, on_request=("psat_psia",)),
+        Target("bob", "bob_rb_stb", needs=(FIELD,), inputs=_OIL, on_request=("psat_psia",)),
         Target(
             "z",
             "z",

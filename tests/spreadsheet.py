@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_FUNCTIONS = {"LN": np.log, "EXP": np.exp, "MAX": np.maximum, "MIN": np.minimum}
+_FUNCTIONS = {"LN": np.log, "LOG10": np.log10, "EXP": np.exp, "MAX": np.maximum, "MIN": np.minimum}
 
 
 def evaluate(text, columns):

@@ -19,7 +19,8 @@ import_module("pvtml.correlations.gas")
 
 RECOMMENDED: dict[str, tuple[str, ...]] = {
     "psat": ("valko-mccain",),
-    "mu_od": ("beggs-robinson",),
+    # Beggs-Robinson is ten times too high on cold oils, and dead oils are often measured cold.
+    "mu_od": ("glaso",),
     "mu_ob": ("beggs-robinson",),
     "mu_o": ("mccain",),
     "rs": ("velarde", "standing"),

@@ -198,6 +198,10 @@ class _Study:
         columns = {name: values for name, values in own.columns.items() if name in used}
         calibrate = partial(Intervals.calibrate, measured=own.measured, fluids=own.fluids)
         prior = self.final.prior if isinstance(method, Learned) else None
+        # The winner's own record is flattered by its winning, and the procedure's may be of other methods.
+        worse = max(
+            selected.predicted, self.predicted[selected.id], key=partial(self.scorer.mean, metric="log")
+        )
         # A published method that needs a column cannot do without it on any row.
         inputs = tuple(name for name in columns if name in self.rows.inputs or name in method.inputs)
         return Model(
@@ -211,7 +215,7 @@ class _Study:
                 if not np.isnan(v).all()
             },
             reach=Reach.of(method.target, columns) if isinstance(method, Learned) else None,
-            intervals=calibrate(selected.predicted),
+            intervals=calibrate(worse),
             outside_intervals=prior and calibrate(values_of(prior, self.sample)),
         )
 

@@ -8,6 +8,7 @@ from pvtml.method import Array, Indices
 from pvtml.models.loss import Metric, row_errors
 
 _RESAMPLES = 2000
+_LARGEST_NOISE = 0.5
 _ROWS_A_SLICE, _MOST_SLICES = 10, 10
 
 
@@ -42,6 +43,17 @@ class Scorer:
 
     def mean(self, predicted: Array, metric: Metric) -> float:
         return float(self.errors(predicted, metric).mean())
+
+    def within_noise(self, errors: Array, least: Array) -> bool:
+        """Whether `errors` exceed the `least` by at most one standard error of their difference.
+
+        One wild fluid inflates the standard error as much as the gap, so a large gap is never noise.
+        """
+        gaps = errors - least
+        sums, _ = self.by_fluid(gaps - gaps.mean())
+        if len(sums) < 2:
+            return True
+        return bool(gaps.sum() <= min(np.sqrt(len(sums)) * sums.std(ddof=1), _LARGEST_NOISE * least.sum()))
 
     def by_fluid(self, values: Array) -> tuple[Array, Array]:
         """The sum of `values` and the number of rows, for each fluid."""

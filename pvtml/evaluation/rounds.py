@@ -6,6 +6,7 @@ A comparison has a round for each fold, and a last one on all rows. A round is g
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from pvtml.evaluation.tuning import Training, Tuned, tune
 from pvtml.method import Array, Indices, Method, PublishedMethod, Sample
 from pvtml.models import catalogue
 from pvtml.models.base import Learned, known_key
-from pvtml.models.catalogue import COMMITTEE, COMMITTEE_MEMBERS, ENSEMBLE, FAMILIES, family_of
+from pvtml.models.catalogue import COMMITTEE, COMMITTEE_MEMBERS, ENSEMBLE, FAMILIES
 from pvtml.published import find_published
 
 TUNING_ROWS, QUICK_TUNING_ROWS = 1000, 500
@@ -57,7 +58,7 @@ def play_rounds(
     for (round_, method), tuned in zip(planned, run("Tuning and fitting", tasks), strict=True):
         round_.tuned[method.id] = tuned
     for round_ in rounds:
-        _blend(round_, entrants, settings)
+        _blend(round_, rows, entrants, settings)
         learned = {id_: round_.tuned[id_] for id_ in entrants.learners if id_ in round_.tuned}
         published = (entrants.library[id_] for id_ in entrants.published)
         round_.tuned = {
@@ -101,17 +102,38 @@ def _plan(round_: Round, rows: Rows, entrants: Entrants, settings: Settings) -> 
             base = selection.choose_base(refittable, round_.training, settings.metric)
         elif FAMILIES[family].has_base:
             base = round_.prior
-        if base or not FAMILIES[family_of(method_id)].has_base:
-            inputs = {"inputs": rows.inputs, "optional_inputs": rows.optional_inputs}
-            aims = {"target": settings.target, "metric": settings.metric, "seed": settings.seed}
-            methods.append(catalogue.build(method_id, base, **inputs, **aims))
+        if base or not FAMILIES[family].has_base:
+            used = set() if family in ("refit", "scale-shift") else _feature_inputs(rows)
+            used.update((*base.inputs, *base.optional_inputs) if base else ())
+            methods.append(catalogue.build(method_id, base, **_arguments(used, rows, settings)))
     return methods
 
 
-def _blend(round_: Round, entrants: Entrants, settings: Settings) -> None:
-    singles = list(round_.tuned.values())
+def _feature_inputs(rows: Rows) -> set[str]:
+    """Separator conditions are for the correlations that take them: no learner has a feature of them."""
+    return {name for name in rows.sample.columns if not name.startswith("separator_")}
+
+
+def _arguments(used: set[str], rows: Rows, settings: Settings) -> dict[str, Any]:
+    return {
+        "target": settings.target,
+        "inputs": tuple(name for name in rows.inputs if name in used),
+        "optional_inputs": tuple(name for name in rows.optional_inputs if name in used),
+        "metric": settings.metric,
+        "seed": settings.seed,
+    }
+
+
+def _blend(round_: Round, rows: Rows, entrants: Entrants, settings: Settings) -> None:
+    def arguments(methods: list[Method]) -> dict[str, Any]:
+        used = _feature_inputs(rows).union(*((*each.inputs, *each.optional_inputs) for each in methods))
+        return _arguments(used, rows, settings)
+
+    singles, training, prior = list(round_.tuned.values()), round_.training, round_.prior
     if COMMITTEE in entrants.learners:
         members = [round_.tuned[id_] for id_ in COMMITTEE_MEMBERS]
-        round_.tuned[COMMITTEE] = selection.committee(members, round_.training)
+        round_.tuned[COMMITTEE] = selection.committee(members, training, arguments([]))
     if ENSEMBLE in entrants.learners:
-        round_.tuned[ENSEMBLE] = selection.ensemble(singles, round_.prior, round_.training, settings.metric)
+        members = selection.best_few(singles, training, settings.metric)
+        shared = arguments([member.method for member in members] + ([prior] if prior else []))
+        round_.tuned[ENSEMBLE] = selection.ensemble(members, prior, training, shared)

@@ -1,6 +1,7 @@
 """Choices made from training rows alone: what to build on, what to blend, and what wins."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -34,9 +35,7 @@ def simplest_of_the_best(
     by_error = sorted(errors, key=lambda id_: errors[id_].mean())
     for rank in sorted({ranks[id_] for id_ in by_error}):
         leader = next(id_ for id_ in by_error if ranks[id_] == rank)
-        gaps = errors[leader] - errors[by_error[0]]
-        sums, _ = scorer.by_fluid(gaps - gaps.mean())
-        if len(sums) < 2 or gaps.sum() <= np.sqrt(len(sums)) * sums.std(ddof=1):
+        if scorer.within_noise(errors[leader], errors[by_error[0]]):
             return leader
     return by_error[0]
 
@@ -72,25 +71,27 @@ def choose_base(
     return sound[simplest_of_the_best(rescaled, ranks, training.scorer, metric)]
 
 
-def committee(members: Sequence[Tuned], training: Training) -> Tuned:
-    methods = _learned(members)
-    blend = Committee(id=COMMITTEE, kind=FAMILIES[COMMITTEE].kind, members=methods, **methods[0].arguments())
+def committee(members: Sequence[Tuned], training: Training, shared: dict[str, Any]) -> Tuned:
+    blend = Committee(id=COMMITTEE, kind=FAMILIES[COMMITTEE].kind, members=_learned(members), **shared)
     out_of_fold = np.array([member.inner for member in members])
     return Tuned(blend, blend.weigh(out_of_fold, training.inner).combine(out_of_fold))
 
 
+def best_few(candidates: Sequence[Tuned], training: Training, metric: Metric) -> list[Tuned]:
+    return sorted(candidates, key=lambda tuned: training.scorer.mean(tuned.inner, metric))[:_ENSEMBLE_SIZE]
+
+
 def ensemble(
-    candidates: Sequence[Tuned], prior: PublishedMethod | None, training: Training, metric: Metric
+    members: Sequence[Tuned], prior: PublishedMethod | None, training: Training, shared: dict[str, Any]
 ) -> Tuned:
-    members = sorted(candidates, key=lambda tuned: training.scorer.mean(tuned.inner, metric))[:_ENSEMBLE_SIZE]
-    methods = _learned(members)
+    weights = (1 / len(members),) * len(members)
     blend = Ensemble(
         id=ENSEMBLE,
         kind=FAMILIES[ENSEMBLE].kind,
-        members=methods,
-        weights=(1 / len(members),) * len(members),
+        members=_learned(members),
+        weights=weights,
         prior=prior,
-        **methods[0].arguments(),
+        **shared,
     )
     inner = np.exp(np.mean([np.log(member.inner) for member in members], axis=0))
     return shifted(blend.fit_reach(training.sample), inner, training)

@@ -18,7 +18,10 @@ _AT_PB = _POINTS // 2
 
 @dataclass(frozen=True)
 class Trend:
-    """`broken` is the share of tested fluids that go against it. `x` and `y` trace a typical fluid."""
+    """`broken` is the share of tested fluids that go against it.
+
+    `x` and `y` trace a typical fluid if the trend holds, and the worst one if not.
+    """
 
     name: str
     x_label: str
@@ -44,8 +47,10 @@ class Sweep:
         if not tested.any():
             return None
         with np.errstate(all="ignore"):
-            broken = float(np.mean(self.breaks(np.log(curves[tested])) > _SETBACK))
-        return Trend(self.name, self.x_label, broken < _SHARE, broken, self.x, curves[0])
+            setbacks = self.breaks(np.log(curves[tested]))
+        broken = float(np.mean(setbacks > _SETBACK))
+        shown = curves[0] if broken < _SHARE else curves[tested][np.argmax(setbacks)]
+        return Trend(self.name, self.x_label, broken < _SHARE, broken, self.x, shown)
 
 
 def _fall(curves: Array) -> Array:

@@ -77,13 +77,14 @@ def _shift(predicted: Array, sample: Sample, metric: Metric) -> float:
 
 
 def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner, Array]:
-    """Try the default settings first, then Optuna's."""
+    """Try the default settings first, then Optuna's, which must win by more than the noise."""
     import optuna
 
     columns = training.inner.columns
     styles = ("extended", "lumped")
     has_styles = len({feature_names(learner.target, columns, style) for style in styles}) > 1  # type: ignore[arg-type]
     tried: list[tuple[Learner, Array]] = []
+    errors: list[Array] = []
 
     def objective(trial: "Trial") -> float:
         regressor = replace(learner.regressor, **learner.regressor.suggest(trial))  # type: ignore[type-var]
@@ -92,14 +93,16 @@ def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner,
         predicted = out_of_fold(candidate, training)
         tried.append((candidate, predicted))
         aimed = predicted * np.exp(_shift(predicted, training.inner, learner.metric))
-        return training.scorer.mean(aimed, learner.metric)
+        errors.append(training.scorer.errors(aimed, learner.metric))
+        return float(errors[-1].mean())
 
     with _quiet_optuna():
         sampler = optuna.samplers.TPESampler(seed=learner.seed, n_startup_trials=max(3, trials // 2))
         study = optuna.create_study(sampler=sampler)
         study.enqueue_trial({**learner.settings(), "style": learner.style})
         study.optimize(objective, n_trials=trials)
-    return tried[study.best_trial.number]
+    best = study.best_trial.number
+    return tried[0 if training.scorer.within_noise(errors[0], errors[best]) else best]
 
 
 @contextmanager

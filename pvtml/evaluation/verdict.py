@@ -8,6 +8,7 @@ from pvtml.evaluation.rounds import QUICK_TUNING_ROWS, TUNING_ROWS
 from pvtml.models.loss import Metric
 
 _SIGNIFICANT = 0.05
+_DISAGREEMENT = 1.3
 
 
 def _error(score: Score, metric: Metric) -> str:
@@ -30,7 +31,7 @@ def verdict(result: Comparison) -> str:
         standing = "It is a published method, and nothing learned from this data clearly beats it"
         if selected.id == best.id:
             return f"{expected}. {standing if learned else 'It is the best of the published methods here'}."
-        return f"{expected}. {standing if learned else 'It is a published method'}; {rival} did better, but not by enough to prefer it."
+        return f"{expected}. {standing if learned else 'It is a published method'}; {rival} did better, but that lead is within the noise."
     lead = best.score.of(metric) - score.of(metric)
     p = "p < 0.001" if selected.p_value < 0.001 else f"p = {selected.p_value:.2g}"
     if lead <= 0:
@@ -51,6 +52,13 @@ def warnings_on(result: Comparison) -> list[str]:
         for trend in selected.trends
         if not trend.holds
     ]
+    own, whole = selected.score.aare, result.selected.score.aare
+    if max(own, whole) > _DISAGREEMENT * min(own, whole) + 0.1:
+        found.append(
+            f"The folds disagree on the best method ({', '.join(dict.fromkeys(result.selected.by_fold))}). "
+            f"{selected.id} alone has an AARE of {own:.1f} %, and each fold's own choice {whole:.1f} %. "
+            "The larger is the safer figure, and the intervals allow for it."
+        )
     if selected.score.coverage < 1:
         found.append(
             f"{selected.id} has no answer for {100 * (1 - selected.score.coverage):.1f} % of the rows."
@@ -72,9 +80,9 @@ def notes_on(result: Comparison) -> list[str]:
         f"{len(rows.sample):,} rows hold {count:,} fluid{'s' * (count != 1)}"
         f"{', inferred' * rows.fluids_inferred}: they are grouped by {rows.fluid_basis}."
     ]
-    if seen := [entry.id for entry in result.entries if entry.probably_fitted]:
+    if seen := [entry.id for entry in result.entries if entry.probably_fitted and entry.published]:
         notes.append(
-            f"Probably fitted by their authors on some of these rows, which flatters them: {', '.join(seen)}."
+            f"Probably fitted by their authors on some of these rows, which flatters them and what builds on them: {', '.join(seen)}."
         )
     most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
     if len(rows.sample) > most:

@@ -32,6 +32,19 @@ def _log(name: str, offset: float = 0) -> Feature:
     )
 
 
+def _reference_excess(viscosity: Array, temperature: Array, api: Array) -> Array:
+    """How far a measured viscosity is above Glaso's. It is bounded, as one typo must not ruin a fluid."""
+    exponent = 10.313 * np.log10(temperature) - 36.447
+    return np.clip(
+        np.log(viscosity / (3.141e10 * temperature**-3.444 * np.log10(api) ** exponent)), -2.5, 1.5
+    )
+
+
+_EXCESS = (
+    "MAX(-2.5, MIN(1.5, LN(mu_ref_cp / (3.141e10 * temperature_ref_f^(-3.444)"
+    " * LOG10(api)^(10.313 * LOG10(temperature_ref_f) - 36.447)))))"
+)
+_REFERENCE = ("mu_ref_cp", "temperature_ref_f", "api")
 _INTERMEDIATES = ("co2", "h2s", "c2", "c3", "c4", "c5", "c6")
 _PRESSURES = ("pressure_psia", "psat_psia")
 
@@ -86,12 +99,13 @@ FEATURES = {
         ("pour_point_f", "temperature_f"),
         lambda pour, temperature: np.maximum(0, pour - temperature),
     ),
-    "ln_ln_mu_ref": Feature("LN(LN(mu_ref_cp + 1))", ("mu_ref_cp",), lambda mu: np.log(np.log1p(mu))),
-    "ln_mu_ref": _log("mu_ref_cp"),
-    "ln_temperature_step": Feature(
-        "LN((temperature_f + 310) / (temperature_ref_f + 310))",
-        ("temperature_f", "temperature_ref_f"),
-        lambda temperature, reference: np.log((temperature + 310) / (reference + 310)),
+    "reference_excess": Feature(_EXCESS, _REFERENCE, _reference_excess),
+    "reference_excess_by_step": Feature(
+        f"{_EXCESS} * LN((temperature_f + 310) / (temperature_ref_f + 310))",
+        (*_REFERENCE, "temperature_f"),
+        lambda mu, at, api, temperature: (
+            _reference_excess(mu, at, api) * np.log((temperature + 310) / (at + 310))
+        ),
     ),
 }
 
@@ -106,7 +120,7 @@ _FIELD = ("ln_rsb", "ln_gas_sg", "api", "temperature_f")
 _LIVE_OIL = ("ln_rsb_100", "ln_gas_sg", "ln_api", "ln_temperature", "ln_psat_psia", "ln_mu_od_cp", "watson_k")
 _DEAD_OIL = (
     *("ln_api", "ln_temperature", "pour_point_f", "below_pour_point", "watson_k"),
-    *("ln_ln_mu_ref", "ln_temperature_step", "ln_psat_psia", "ln_rsb_100"),
+    *("reference_excess", "reference_excess_by_step", "ln_psat_psia", "ln_rsb_100"),
 )
 # Every feature of a pressure curve is continuous at the bubble point, so a smooth model is too.
 _BY_TARGET = {
@@ -118,13 +132,13 @@ _BY_TARGET = {
     "bob": (*_FIELD, "ln_psat_psia"),
     "z": ("ln_gas_sg", "temperature_f", "pressure_psia", *GAS_IMPURITIES),
 }
-_RATIOS = {"psat": ("ln_rsb_per_gas_sg",), "mu_od": ("ln_mu_ref",), "z": ("ln_pressure_psia",)}
+_RATIOS = {"psat": ("ln_rsb_per_gas_sg",), "z": ("ln_pressure_psia",)}
 
 _DIRECTIONS = {
     "psat": dict.fromkeys(
         ("c1", "ln_volatiles", "ln_volatiles_per_intermediates", "ln_rsb", "ln_rsb_per_gas_sg"), 1
     ),
-    "mu_od": {"ln_api": -1, "ln_temperature": -1, "ln_temperature_step": -1, "below_pour_point": 1},
+    "mu_od": {"ln_api": -1, "ln_temperature": -1, "reference_excess": 1, "below_pour_point": 1},
     "mu_ob": {"ln_api": -1, "ln_temperature": -1, "ln_rsb_100": -1, "ln_mu_od_cp": 1},
     "mu_o": {"ln_rs_100": -1, "below_bubble_point": 1, "above_bubble_point": 1},
     "rs": {"ln_saturation_share": 1, "below_bubble_point": -1, "ln_pressure_psia": 1},

@@ -38,12 +38,6 @@ class Learned(Method):
     @abstractmethod
     def describe(self) -> Description: ...
 
-    def arguments(self) -> dict[str, Any]:
-        """What a method built around this one shares with it."""
-        return {
-            name: getattr(self, name) for name in ("target", "inputs", "optional_inputs", "metric", "seed")
-        }
-
 
 @dataclass(eq=False, kw_only=True)
 class Shaped(Learned):

@@ -19,6 +19,7 @@ from pvtml.models.loss import fluid_weights
 from pvtml.models.regressors.ace import Ace
 from pvtml.models.regressors.base import Problem, Regressor
 from pvtml.models.scaling import Reach, Scaler
+from pvtml.models.taming import tame
 from pvtml.quantities import TARGETS
 
 
@@ -57,14 +58,17 @@ class Learner(Shaped):
         matrix = self._matrix(columns, start)
         self.scaler_ = Scaler.of(matrix)
         self.reach_ = Reach.of(self.target, columns) if self.prior else None
+        features, response = self.scaler_(matrix), np.log(sample.measured[answered] / start)
+        response, weights = tame(
+            features, response, fluid_weights(fluids), self.metric, bounded=bool(self.prior)
+        )
         problem = Problem(
-            features=self.scaler_(matrix),
-            response=np.log(sample.measured[answered] / start),
+            features=features,
+            response=response,
             fluids=fluids,
-            weights=fluid_weights(fluids),
+            weights=weights,
             # A correction may go either way: its prior carries the trends.
             directions=(0,) * matrix.shape[1] if self.prior else directions(self.target, self.features_),
-            metric=self.metric,
             seed=self.seed,
         )
         self.regressor.fit(problem)

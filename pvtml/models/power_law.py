@@ -27,7 +27,7 @@ def _stepwise(logs: Array, response: Array, weights: Array) -> list[int]:
     from scipy.special import fdtrc
 
     def unexplained(terms: list[int]) -> float:
-        slopes, intercept = robust_ridge(logs[:, terms], response, weights, 0.0, "log", rounds=1)
+        slopes, intercept = robust_ridge(logs[:, terms], response, weights, 0.0, rounds=1)
         return float(weights @ (logs[:, terms] @ slopes + intercept - response) ** 2) + 1e-12
 
     def p_value(term: int, others: list[int]) -> float:

@@ -26,7 +26,7 @@ def problem(rows=150, directions=(0, 0, 0), typos=0):
     x = random.uniform(-1.7, 1.7, (rows, 3))
     y = truth(x) + random.normal(0, 0.03, rows)
     y[:typos] += np.log(10) * (-1) ** np.arange(typos)
-    return Problem(x, y, np.arange(rows), np.ones(rows), directions, "log", seed=0)
+    return Problem(x, y, np.arange(rows), np.ones(rows), directions, seed=0)
 
 
 NEW = np.random.default_rng(1).uniform(-1.6, 1.6, (300, 3))

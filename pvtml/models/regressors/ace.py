@@ -55,7 +55,7 @@ def alternate(features: Array, response: Array, weights: Array, bandwidth: float
     of_response = _Smoother(theta, weights, bandwidth)
     of_inputs = [_Smoother(column, weights, bandwidth) for column in features.T]
     # Starting from the linear fit spares the many rounds that correlated inputs would need.
-    phis = (features * robust_ridge(features, theta, weights, 0.1, "log", rounds=1)[0]).T.copy()
+    phis = (features * robust_ridge(features, theta, weights, 0.1, rounds=1)[0]).T.copy()
     total, unexplained = phis.sum(axis=0), np.inf
     for _ in range(_MOST_ROUNDS):
         for phi, smoother in zip(phis, of_inputs, strict=True):
@@ -114,11 +114,11 @@ class Ace(Regressor):
         phis, _ = alternate(features, problem.response, weights, self.bandwidth)
         self.transforms_ = np.zeros((self.degree + 1, features.shape[1]))
         for index, (x, phi) in enumerate(zip(features.T, phis.T, strict=True)):
-            slopes, constant = robust_ridge(_powers(x, self.degree), phi, weights, 1e-3, "log", rounds=1)
+            slopes, constant = robust_ridge(_powers(x, self.degree), phi, weights, 1e-3, rounds=1)
             self.transforms_[:, index] = [constant, *slopes]
         self.ranges_ = np.array([features.min(axis=0), features.max(axis=0)])
         total = self.transformed(features).sum(axis=1)
-        slopes, constant = robust_ridge(_powers(total, 2), problem.response, weights, 1e-3, problem.metric)
+        slopes, constant = robust_ridge(_powers(total, 2), problem.response, weights, 1e-3)
         self.inverse_ = np.array([constant, *slopes])
         self.sum_range_ = np.array([total.min(), total.max()])
 

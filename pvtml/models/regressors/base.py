@@ -9,7 +9,6 @@ import numpy as np
 
 from pvtml.features.definitions import Style
 from pvtml.method import Array, Indices
-from pvtml.models.loss import Metric
 
 if TYPE_CHECKING:
     from optuna import Trial
@@ -32,7 +31,6 @@ class Problem:
     fluids: Indices
     weights: Array
     directions: tuple[int, ...]
-    metric: Metric
     seed: int
 
 

@@ -112,7 +112,7 @@ class GaussianProcess(Regressor):
         self.lengths_ = np.exp(settings[:-4])
         self.approximate_ = len(response) > kernels.EXACT_ROWS
         if self.approximate_:
-            slopes, offset = robust_ridge(features, response, problem.weights, 1.0, "log")
+            slopes, offset = robust_ridge(features, response, problem.weights, 1.0)
             rest = response - features @ slopes - offset
             self.centres_, weights, intercept = kernels.fit_on_landmarks(
                 kernels.matern, features / self.lengths_, rest, problem, (fluid + noise) / smooth

@@ -54,5 +54,5 @@ def fit_on_landmarks(
     kept = values > 1e-8 * values[-1]
     whitening = vectors[:, kept] / np.sqrt(values[kept])
     basis = expand(kernel, points, centres, whitening)
-    slopes, intercept = robust_ridge(basis, response, np.ones(len(points)), penalty, "log", rounds=3)
+    slopes, intercept = robust_ridge(basis, response, np.ones(len(points)), penalty, rounds=3)
     return centres, whitening @ slopes, intercept

@@ -1,4 +1,4 @@
-"""Ridge regression on the chosen metric, by iteratively reweighted least squares."""
+"""Ridge regression with a robust loss, by iteratively reweighted least squares."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def robust_ridge(
-    features: Array, response: Array, weights: Array, penalty: float, metric: Metric, rounds: int = 12
+    features: Array, response: Array, weights: Array, penalty: float, metric: Metric = "log", rounds: int = 12
 ) -> tuple[Array, float]:
     """Slopes and an unpenalised intercept."""
     design = np.column_stack([features, np.ones(len(response))])
@@ -52,7 +52,7 @@ class RobustLinear(Regressor):
 
     def fit(self, problem: Problem) -> None:
         self.slopes_, self.intercept_ = robust_ridge(
-            problem.features, problem.response, problem.weights, self.penalty, problem.metric
+            problem.features, problem.response, problem.weights, self.penalty
         )
 
     def predict(self, features: Array) -> Array:
