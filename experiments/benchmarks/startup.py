@@ -24,9 +24,9 @@ def run() -> list[Ratio]:
 
         def python(*arguments: str) -> str:
             command, environment = [sys.executable, *arguments], os.environ | store
-            return subprocess.run(
-                command, cwd=folder, env=environment, check=True, capture_output=True, encoding="utf-8"
-            ).stdout
+            done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, done.stderr
+            return done.stdout
 
         cases = {
             "a correlation": (
@@ -35,13 +35,14 @@ def run() -> list[Ratio]:
             ),
             "SRK": (["--target", "psat", "--method", "srk"], Model.published("psat", "srk")),
         }
-        for label, data, target, options in (
-            ("the model file of a quick training", "alkandari-2017", "psat", []),
-            ("an XGBoost model file", "noaa-dead-oil", "mu_od", ["--methods", "xgboost"]),
+        for data, target, method in (
+            ("alkandari-2017", "psat", "ensemble"),
+            ("noaa-dead-oil", "mu_od", "xgboost"),
         ):
-            path = str(Path(folder, f"{target}.pvtml"))
+            path, options = str(Path(folder, f"{target}.pvtml")), ["--methods", method]
             python("-m", "pvtml", "train", data, "--target", target, "--quick", "--export", path, *options)
-            cases[label] = (["--model", path], pvtml.load(path))
+            model = pvtml.load(path)
+            cases[f"a model file ({model.method.id})"] = (["--model", path], model)
 
         commands = {"import pandas": ["-c", "import pandas"], "pvtml --help": ["-m", "pvtml", "--help"]}
         for label, (options, model) in cases.items():
