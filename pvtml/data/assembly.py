@@ -171,7 +171,7 @@ def _canonical_columns(
         spoilt = unreadable[name] | (unreadable.get("c7plus", False) if name.endswith("_c7plus") else False)
         if name not in given or name != "c7plus":
             columns[name] = np.where(spoilt, np.nan, columns[name])
-    sums, remarks = composition.complete(columns, unreadable)
+    sums, remarks = composition.complete(columns, unreadable, plan.in_unknown_unit)
     notes += remarks
     if plan.aims_at("z") or "z" in columns:
         for name in GAS_IMPURITIES:

@@ -1,6 +1,6 @@
 """From a composition as it was reported to the ten components, summing to 100."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -98,11 +98,13 @@ def _fill(columns: dict[str, Array], name: str, values: Array) -> bool:
     return bool((np.isnan(given) & ~np.isnan(values)).any())
 
 
-def complete(columns: dict[str, Array], unreadable: Mapping[str, Mask]) -> tuple[Array | None, list[str]]:
+def complete(
+    columns: dict[str, Array], unreadable: Mapping[str, Mask], unusable: Collection[str]
+) -> tuple[Array | None, list[str]]:
     """Take what is absent as zero and scale to 100, where the sum allows. Returns the sums as given."""
-    if not all(name in columns for name in COMPONENTS[3:]):
+    absent = [name for name in COMPONENTS if name not in columns]
+    if any(name not in _OPTIONAL or name in unusable for name in absent):
         return None, []
-    absent = [name for name in _OPTIONAL if name not in columns]
     columns |= {name: np.zeros(len(columns["c1"])) for name in absent}
     shares = np.array([columns[name] for name in COMPONENTS])
     sums = np.nansum(shares, axis=0)

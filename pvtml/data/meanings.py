@@ -91,7 +91,9 @@ def _name_despite_unit(plan: Plan, column: Column) -> None:
         return
     if plan.options.key_for(column.header, plan.options.units):
         column.name, column.part = meaning.name, meaning.part
-    elif NOT_MOLAR.search(tail) and QUANTITIES[meaning.candidates[0]].dimension.startswith("mole_"):
+        return
+    plan.in_unknown_unit.add(meaning.name)
+    if NOT_MOLAR.search(tail) and QUANTITIES[meaning.candidates[0]].dimension.startswith("mole_"):
         plan.set_aside(column, "a composition must be by moles")
     else:
         known = ", ".join(filter(None, units_of(meaning.candidates[0])))

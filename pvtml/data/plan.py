@@ -81,13 +81,17 @@ class Column:
 
 @dataclass(eq=False)
 class Plan:
-    """`constants` are in canonical units, and `label` is a fluid name given for all rows."""
+    """`constants` are in canonical units, and `label` is a fluid name given for all rows.
+
+    `in_unknown_unit` names the quantities that the file has, but in a unit that cannot be used.
+    """
 
     name: str
     options: ReadOptions
     target: Target | None
     columns: list[Column] = field(default_factory=list)
     constants: dict[str, float] = field(default_factory=dict)
+    in_unknown_unit: set[str] = field(default_factory=set)
     label: str | None = None
     decimal: str = "."
     notes: list[str] = field(default_factory=list)

@@ -32,6 +32,14 @@ def test_isomers_are_summed_and_an_absent_gas_is_zero():
     assert "h2s" in table.notes[0]
 
 
+def test_a_gas_in_an_unknown_unit_is_not_zero():
+    assert "h2s" not in read("H2S (grains),C1,C2,C3,C4,C5,C6,C7+\n900,42,7,6,5,4,5,30\n").columns
+
+
+def test_units_may_stand_before_the_names():
+    assert read("Unit,Property,A\nbar,Pb,100\n°C,T,100\n").columns["temperature_f"] == [212]
+
+
 def test_a_total_beside_its_isomers_is_not_counted_twice():
     assert read("iC4,nC4,C4\n2,3,5\n2,3,\n").columns["c4"].tolist() == [5, 5]
     assert read("Isobutane,Butane\n2,3\n").columns["c4"].tolist() == [5]

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from pvtml.data.formats.rows import Grid, Rows, check_size, column_letter, frame_of, unique_headers
-from pvtml.data.headers import NOT_MOLAR, SAMPLE, Meaning, parse_header, property_of_fraction, split_tail
+from pvtml.data.headers import (
+    NOT_MOLAR,
+    SAMPLE,
+    Meaning,
+    parse_header,
+    property_of_fraction,
+    split_tail,
+    squash,
+)
 from pvtml.data.numerals import is_blank, is_number
 from pvtml.data.units import find_unit, is_unit
 from pvtml.errors import InputError
@@ -43,7 +51,7 @@ def read_lab_report(grid: Grid, name: str, meaning_of: Callable[[Any], Meaning |
     known = {index: found for index, row in enumerate(page) if (found := meaning_of(row[at]))}
     components = [index for index, found in known.items() if found.name in COMPONENTS]
     heading = _heading_rows(page, at, (components or list(known))[0], known)
-    unit_column = _unit_column(page, at, known, name)
+    unit_column = _unit_column(page, at, known, heading, name)
     if len(components) > 1.5 * len({known[index] for index in components}):
         raise InputError(f"{name} lists its components more than once. Give each sample a row or a column.")
     numeric = [c for c in range(at + 1, width) if any(is_number(page[index][c]) for index in known)]
@@ -95,15 +103,16 @@ def _heading_rows(page: Grid, at: int, first: int, known: dict[int, Meaning]) ->
     return rows
 
 
-def _unit_column(page: Grid, at: int, known: dict[int, Meaning], name: str) -> int | None:
+def _unit_column(page: Grid, at: int, known: dict[int, Meaning], heading: list[int], name: str) -> int | None:
     found = {}
-    for column in range(at + 1, len(page[0])):
+    for column in {*range(len(page[0]))} - {at}:
         cells = [page[index][column] for index in known]
         units = sum(isinstance(cell, str) and is_unit(cell) for cell in cells)
-        if units and 2 * units >= sum(not is_blank(cell) for cell in cells):
+        is_headed = any(squash(str(page[index][column])) in ("unit", "units") for index in heading)
+        if units and (is_headed or 2 * units >= sum(not is_blank(cell) for cell in cells)):
             found[column] = cells
     if any(cells != found[min(found)] for cells in found.values()):
-        letters = " and ".join(map(column_letter, found))
+        letters = " and ".join(map(column_letter, sorted(found)))
         raise InputError(
             f"{name} has different units in columns {letters}. Keep the samples in one set of units."
         )

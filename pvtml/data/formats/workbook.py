@@ -20,7 +20,9 @@ _BLOCK = 1 << 22
 def read_sheets(stream: BinaryIO, name: str, sheet: str | int | None) -> dict[str, Grid]:
     """The cells of the sheet asked for, or of all visible ones, from A1 on."""
     with _as_damage(name):
-        if zipfile.is_zipfile(stream):
+        stream.seek(0)
+        # is_zipfile would also say yes to an xls file, in which Excel embeds a zipped theme.
+        if stream.read(2) == b"PK":
             _check_package(stream, name)
         stream.seek(0)
         book = CalamineWorkbook.from_filelike(stream)

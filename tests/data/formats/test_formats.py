@@ -292,6 +292,7 @@ def test_an_archive_is_not_a_workbook():
         archive.writestr("lab.csv", text(PAGE))
     with pytest.raises(InputError, match="Unpack"):
         read_table(stream.getvalue())
+    assert_same(read_table(xls(PAGE) + stream.getvalue().ljust(1024, b"\0")))
 
 
 @pytest.mark.parametrize(
