@@ -36,7 +36,7 @@ def analysis_faults(columns: Columns) -> dict[str, Mask]:
     has_plus = columns["c7plus"] > 0
     for name, values in columns.items():
         matters = has_plus if name in ("sg_c7plus", "mw_c7plus") else True
-        faults[f"missing {name}"] = np.isnan(values) & matters
+        faults[f"{name} is blank"] = np.isnan(values) & matters
         if name in COMPONENTS:
             faults[f"{name} is negative or infinite"] = (values < 0) | (values == np.inf)
     faults[_NO_AMOUNT] = np.logical_and.reduce([columns[name] == 0 for name in COMPONENTS])
@@ -63,16 +63,14 @@ def table_faults(tables: Array, kelvin: Array) -> dict[str, Mask]:
         return ~(absent | ((tables[:, row] > low) & (tables[:, row] < high))).all(axis=1)
 
     return {
-        "a mole fraction is missing, negative or infinite": ~((amounts >= 0) & (amounts < np.inf)).all(
-            axis=1
-        ),
+        "a mole fraction is blank, negative or infinite": ~((amounts >= 0) & (amounts < np.inf)).all(axis=1),
         _NO_AMOUNT: (amounts == 0).all(axis=1),
-        "tc_k is missing or outside 1 to 5000": outside(TC, 1, 5000),
-        "pc_bar is missing or outside 0.1 to 5000": outside(PC, 0.1, 5000),
-        "acentric_factor is missing or outside -1 to 4": outside(OMEGA, -1, 4),
-        "temperature_k is missing or outside 1 to 5000": ~((kelvin > 1) & (kelvin < 5000)),
+        "tc_k is blank or outside 1 to 5000": outside(TC, 1, 5000),
+        "pc_bar is blank or outside 0.1 to 5000": outside(PC, 0.1, 5000),
+        "acentric_factor is blank or outside -1 to 4": outside(OMEGA, -1, 4),
+        "temperature_k is blank or outside 1 to 5000": ~((kelvin > 1) & (kelvin < 5000)),
     }
 
 
 def usable_rows(faults: Mapping[str, Mask]) -> Mask:
-    return ~np.logical_or.reduce(list(faults.values()))
+    return np.logical_not(np.any(list(faults.values()), axis=0))

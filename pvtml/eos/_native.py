@@ -29,10 +29,14 @@ _loading = threading.Lock()
 
 def call(name: str, rows: int, components: int, *arrays: NDArray[Any]) -> None:
     """Run a function of kernels/entry.py on C-contiguous arrays."""
+    _function(name, len(arrays))(rows, components, *(array.ctypes.data for array in arrays))
+
+
+@cache
+def _function(name: str, arrays: int) -> Callable[..., None]:
     with _loading:
         address = _library()(name)
-    prototype = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * len(arrays))
-    prototype(address)(rows, components, *(array.ctypes.data for array in arrays))
+    return ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * arrays)(address)
 
 
 @cache
@@ -56,18 +60,18 @@ def _library() -> Callable[[str], int]:
 
     code = _cache.read(name, key)
     if code is None:
-        print("Compiling the equation-of-state solver. This is done once.", file=sys.stderr, flush=True)
+        print("Compiling the equation-of-state solver, once only...", file=sys.stderr, flush=True)
         functions = _compile()
         code = _object_code(functions, machine)
         if code is None:
-            _warn_uncached("this version of Numba ties it to its own runtime")
+            _warn_uncached("Numba's version or settings tie the code to its runtime")
             return lambda entry: functions[entry].address
         if not _cache.write(name, key, code):
             _warn_uncached("no folder is writable. Set NUMBA_CACHE_DIR to one that is")
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    return cache(engine.get_function_address)
+    return engine.get_function_address
 
 
 def _warn_uncached(cause: str) -> None:

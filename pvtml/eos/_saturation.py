@@ -28,7 +28,7 @@ IMPURITIES = ("n2", "co2", "h2s")
 _MESSAGES = {
     Outcome.DEW_POINT: "dew point, not a bubble point",
     Outcome.SECOND_LIQUID: "a second liquid forms here, not a vapour",
-    Outcome.BUBBLE_POINT_OF_TWO_LIQUIDS: "a second, heavy liquid is also predicted at this bubble point",
+    Outcome.BUBBLE_POINT_OF_TWO_LIQUIDS: "a second liquid is also predicted at this bubble point",
     Outcome.ALWAYS_ONE_PHASE: "no saturation pressure: one phase at every pressure at this temperature",
     Outcome.NEVER_ONE_PHASE: f"no saturation pressure: still two phases at {HIGHEST_PSIA} psia",
     Outcome.NOT_CONVERGED: "the saturation pressure did not converge",
@@ -128,8 +128,14 @@ def table_saturation_pressure(
         raise InputError(
             "Give the components as ComponentTable(mole_fraction, tc_k, pc_bar, acentric_factor)."
         )
+    arrays = {
+        name: np.atleast_1d(_checks.as_floats(name, values)) for name, values in table._asdict().items()
+    }
+    if len({array.shape[-1] for array in arrays.values()}) > 1:
+        counts = ", ".join(f"{name} has {array.shape[-1]}" for name, array in arrays.items())
+        raise InputError(f"Give one value for each component: {counts}.")
     kelvin = _checks.as_floats("temperature_k", temperature_k)[..., np.newaxis]
-    *properties, kelvin = _checks.broadcast({**table._asdict(), "temperature_k": kelvin}).values()
+    *properties, kelvin = _checks.broadcast({**arrays, "temperature_k": kelvin}).values()
     shape, components = kelvin.shape[:-1], kelvin.shape[-1]
     if not 1 <= components <= MAX_COMPONENTS:
         raise InputError(f"The table has {components} components. Give from 1 to {MAX_COMPONENTS}.")
@@ -144,6 +150,12 @@ def table_saturation_pressure(
 
 
 def _analysis(composition: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+    if not hasattr(composition, "keys"):
+        raise InputError("Give the composition as a dict or a DataFrame, with names such as c1 and c7plus.")
+    # An impurity under another spelling would silently count as zero.
+    for name in map(str, composition.keys()):
+        if (canonical := name.strip().lower()) in IMPURITIES and name != canonical:
+            raise InputError(f"The composition has {name!r}. Give it as {canonical!r}.")
     if lacking := [name for name in COMPOSITION if name not in composition and name not in IMPURITIES]:
         raise InputError(
             f"The composition has no {', '.join(lacking)}. "

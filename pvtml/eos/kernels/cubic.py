@@ -10,6 +10,8 @@ import math
 from pvtml.eos.kernels.jit import kernel
 from pvtml.eos.kernels.layout import AMOUNT, OMEGA, PC, TC, Record
 
+STABLE_ROOT, LIQUID_ROOT, VAPOUR_ROOT = range(3)
+
 
 @kernel
 def load(fluid: Record, table: Record, temperature: float) -> float:
@@ -89,11 +91,8 @@ def _gibbs(equation: Record, z: float, a: float, b: float) -> tuple[float, float
 
 
 @kernel
-def solve_phase(fluid: Record, phase: Record, as_vapour: bool) -> None:
-    """From a phase's moments, its Gibbs energy with its first and second derivatives by them.
-
-    The root is that of least Gibbs energy, or the largest if `as_vapour`.
-    """
+def solve_phase(fluid: Record, phase: Record, root: int) -> None:
+    """From a phase's moments, its Gibbs energy with its first and second derivatives by them."""
     equation, p, size = fluid.equation, fluid.pressure, fluid.moment_count
     b = phase.moments[0]
     a = 0.0
@@ -101,9 +100,9 @@ def solve_phase(fluid: Record, phase: Record, as_vapour: bool) -> None:
         a += fluid.sign[k] * phase.moments[k] * phase.moments[k]
     smallest, z = _outer_roots(equation, a * p, b * p)
     gibbs, f = _gibbs(equation, z, a * p, b * p)
-    if smallest < z and not as_vapour:
+    if smallest < z and root != VAPOUR_ROOT:
         liquid_gibbs, liquid_f = _gibbs(equation, smallest, a * p, b * p)
-        if liquid_gibbs < gibbs:
+        if liquid_gibbs < gibbs or root == LIQUID_ROOT:
             z, gibbs, f = smallest, liquid_gibbs, liquid_f
     v = z / p
     phase.gibbs, phase.z_factor, phase.packing, phase.attraction = gibbs, z, b / v, a / b
@@ -136,7 +135,7 @@ def solve_phase(fluid: Record, phase: Record, as_vapour: bool) -> None:
 @kernel
 def set_pressure(fluid: Record, pressure: float) -> None:
     fluid.pressure = pressure
-    solve_phase(fluid, fluid.feed, False)
+    solve_phase(fluid, fluid.feed, STABLE_ROOT)
 
 
 @kernel
@@ -147,12 +146,12 @@ def pressure_at_packing(fluid: Record, packing: float) -> float:
 
 
 @kernel
-def condenses(equation: Record, phase: Record) -> bool:
-    """Whether a pure substance with this phase's a and b would be below its critical temperature."""
-    return phase.attraction > equation.omega_a / equation.omega_b
+def cohesion(equation: Record, phase: Record) -> float:
+    """a/bRT over its critical value. Above 1, a pure substance with this phase's a and b can boil."""
+    return phase.attraction * equation.omega_b / equation.omega_a
 
 
 @kernel
 def is_liquid(equation: Record, phase: Record) -> bool:
     critical_z = (1 - (equation.delta1 + equation.delta2 - 1) * equation.omega_b) / 3
-    return condenses(equation, phase) and phase.packing > equation.omega_b / critical_z
+    return cohesion(equation, phase) > 1 and phase.packing > equation.omega_b / critical_z

@@ -1,23 +1,27 @@
 """The saturation pressure: the top of the range of pressures at which a fluid is vapour and liquid.
 
 An answer counts only when the stability test finds one phase just above it. Where the test finds another
-phase, that phase is followed upwards in its turn. The exception is a heavy second liquid beside a true
-bubble point. Pedersen's cuts give one for very dense C7+, up to thousands of psi above the pressure at
+phase, that phase is followed upwards in its turn. The exception is a second oil beside a true
+bubble point. Pedersen's cuts give one for very heavy C7+, up to thousands of psi above the pressure at
 which gas appears, and it is the gas that a laboratory reports. That bubble point is returned, and marked.
 """
 
 import math
 
-from pvtml.eos.kernels.cubic import condenses, is_liquid, load, set_pressure
+from pvtml.eos.kernels.cubic import VAPOUR_ROOT, cohesion, is_liquid, load, set_pressure
 from pvtml.eos.kernels.jit import kernel
 from pvtml.eos.kernels.layout import HIGHEST_PSIA, PSI_PER_BAR, Outcome, Record
 from pvtml.eos.kernels.linear import copy
 from pvtml.eos.kernels.newton import bubble_point
 from pvtml.eos.kernels.search import find_two_phases, pseudo_vapour_pressure
-from pvtml.eos.kernels.stability import UNSTABLE, least_distance
+from pvtml.eos.kernels.stability import BESIDE_VAPOUR, THOROUGH, UNSTABLE, least_distance, rich_in_solvent
 from pvtml.eos.kernels.tangent_plane import evaluate, minimise, substitute
 
 _JUST_ABOVE = 1 + 1e-8
+# Below this the feed is near-critical or a dense gas, and a heavy liquid is its dew.
+_OIL_COHESION = 1.4
+# Separations of a vapour from the feed: one that has not merely merged with it, and one that is unlike it.
+_DISTINCT, _FAR_FROM_CRITICAL = 1e-2, 0.1
 
 
 @kernel
@@ -65,21 +69,38 @@ def _classify(fluid: Record, trial: Record) -> Outcome:
 
 
 @kernel
-def _confirm(work: Record, pressure: float, ceiling: float, try_vapour: bool) -> tuple[float, Outcome]:
+def _is_second_oil(fluid: Record, trial: Record) -> bool:
+    """Whether the trial is a heavier phase, or a lighter liquid that is not just liquefied gas."""
+    # Peng-Robinson's heaviest cuts have large molecules but pack loosely.
+    if trial.shift[0] > 0 or trial.phase.packing > fluid.feed.packing:
+        return True
+    return cohesion(fluid.equation, trial.phase) > _OIL_COHESION and not rich_in_solvent(fluid)
+
+
+@kernel
+def _confirm(work: Record, pressure: float, ceiling: float) -> tuple[float, Outcome]:
     """From a pressure at which the trial phase vanishes, go on up until no other phase remains."""
     fluid, trial = work.fluid, work.trial
+    is_oil = cohesion(fluid.equation, fluid.feed) > _OIL_COHESION
     for _ in range(20):
         if pressure > ceiling:
             return math.nan, Outcome.NEVER_ONE_PHASE
         outcome = _classify(fluid, trial)
-        boils = outcome == Outcome.BUBBLE_POINT and trial.separation > 1e-3
+        boils = outcome == Outcome.BUBBLE_POINT and trial.separation > _DISTINCT
+        ordinary = boils and trial.separation > _FAR_FROM_CRITICAL and not rich_in_solvent(fluid)
         set_pressure(fluid, pressure * _JUST_ABOVE)
-        if least_distance(fluid, trial, try_vapour) >= UNSTABLE:
+        if least_distance(fluid, trial, BESIDE_VAPOUR if ordinary else THOROUGH) >= UNSTABLE:
             return pressure / fluid.bar, outcome
-        if boils and trial.phase.packing > fluid.feed.packing:
+        if boils and is_oil and _is_second_oil(fluid, trial):
             return pressure / fluid.bar, Outcome.BUBBLE_POINT_OF_TWO_LIQUIDS
-        pressure, try_vapour = _climb(work, ceiling), True
+        pressure = _climb(work, ceiling)
     return math.nan, Outcome.NOT_CONVERGED
+
+
+@kernel
+def _start_as_own_vapour(fluid: Record, trial: Record) -> None:
+    copy(fluid.feed.moments, trial.phase.moments, fluid.moment_count)
+    substitute(fluid, trial, VAPOUR_ROOT)
 
 
 @kernel
@@ -90,20 +111,23 @@ def saturate(work: Record, table: Record, temperature: float) -> tuple[float, Ou
     ceiling = HIGHEST_PSIA / PSI_PER_BAR * fluid.bar
     pressure = bubble_point(fluid, trial, min(0.6 * wilson, 200 * fluid.bar))
     if pressure > 0:
-        bar, outcome = _confirm(work, pressure, ceiling, False)
+        bar, outcome = _confirm(work, pressure, ceiling)
         if bar > 0:
             return bar, outcome
     set_pressure(fluid, fluid.bar)
-    if condenses(fluid.equation, fluid.feed):
+    if cohesion(fluid.equation, fluid.feed) > 1:
         pressure = pseudo_vapour_pressure(fluid)
         set_pressure(fluid, pressure)
-        copy(fluid.feed.moments, trial.phase.moments, fluid.moment_count)
-        substitute(fluid, trial, True)
-        if not minimise(fluid, trial) < UNSTABLE:
+        _start_as_own_vapour(fluid, trial)
+        if minimise(fluid, trial) < UNSTABLE:
+            pressure = _climb(work, ceiling)
+        else:
             # A pure substance or an azeotrope: it does boil without changing its composition.
-            copy(fluid.feed.moments, trial.phase.moments, fluid.moment_count)
-            substitute(fluid, trial, True)
-            return _confirm(work, pressure, ceiling, True)
-    elif not find_two_phases(fluid, trial, ceiling):
+            _start_as_own_vapour(fluid, trial)
+            copy(fluid.z, trial.y, fluid.count)
+            trial.separation = 0.0
+    elif find_two_phases(fluid, trial, ceiling):
+        pressure = _climb(work, ceiling)
+    else:
         return math.nan, Outcome.ALWAYS_ONE_PHASE
-    return _confirm(work, _climb(work, ceiling), ceiling, True)
+    return _confirm(work, pressure, ceiling)

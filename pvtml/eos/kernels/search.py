@@ -5,7 +5,7 @@ import math
 from pvtml.eos.kernels.cubic import is_liquid, pressure_at_packing, set_pressure
 from pvtml.eos.kernels.jit import kernel
 from pvtml.eos.kernels.layout import Record
-from pvtml.eos.kernels.stability import UNSTABLE, least_distance
+from pvtml.eos.kernels.stability import UNSTABLE, USUAL, least_distance
 from pvtml.eos.kernels.tangent_plane import TRIVIAL, evaluate, newton_steps
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
@@ -28,7 +28,7 @@ def pseudo_vapour_pressure(fluid: Record) -> float:
 def _margin(fluid: Record, trial: Record, packing: float) -> float:
     """How far the feed is from splitting: the least distance, or failing that its own stiffness."""
     set_pressure(fluid, pressure_at_packing(fluid, packing))
-    least = least_distance(fluid, trial, True)
+    least = least_distance(fluid, trial, USUAL)
     if least < TRIVIAL:
         return least / (1 + abs(least))
     for k in range(fluid.moment_count):

@@ -6,7 +6,7 @@ y_i ∝ z_i exp(-tilt · basis_i), so the unknowns are the few numbers of the ti
 
 import math
 
-from pvtml.eos.kernels.cubic import solve_phase
+from pvtml.eos.kernels.cubic import STABLE_ROOT, solve_phase
 from pvtml.eos.kernels.jit import kernel
 from pvtml.eos.kernels.layout import Record
 from pvtml.eos.kernels.linear import copy, solve_steps
@@ -43,7 +43,7 @@ def evaluate(fluid: Record, trial: Record) -> None:
             for i in range(count):
                 mean += y[i] * fluid.basis[k, i] * fluid.basis[j, i]
             trial.covariance[k, j] = trial.covariance[j, k] = mean / total - trial.shift[k] * trial.shift[j]
-    solve_phase(fluid, phase, False)
+    solve_phase(fluid, phase, STABLE_ROOT)
     trial.distance = phase.gibbs - feed.gibbs - largest - math.log(total)
     trial.slope = phase.z_factor - feed.z_factor
     trial.separation = (phase.packing - feed.packing) ** 2
@@ -80,9 +80,9 @@ def newton_steps(fluid: Record, trial: Record, damping: float) -> tuple[float, f
 
 
 @kernel
-def substitute(fluid: Record, trial: Record, as_vapour: bool) -> None:
+def substitute(fluid: Record, trial: Record, root: int) -> None:
     """Set the tilt by one successive substitution from a phase whose moments have been filled in."""
-    solve_phase(fluid, trial.phase, as_vapour)
+    solve_phase(fluid, trial.phase, root)
     for k in range(fluid.moment_count):
         trial.tilt[k] = trial.phase.potential[k] - fluid.feed.potential[k]
 

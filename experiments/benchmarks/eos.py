@@ -1,0 +1,60 @@
+"""Bubble points from composition: pvtml, split included, beside thermopack's solve alone."""
+
+from functools import partial
+
+import numpy as np
+
+from experiments.benchmarks.harness import Ratio, best_seconds
+from pvtml.data.catalogue import load_dataset
+from pvtml.eos import characterise, saturation_pressure
+from pvtml.method import Array, Columns
+from pvtml.quantities import COMPOSITION
+
+ROWS = 50_000
+
+
+def _thermopack(oils: Columns, eos: str) -> tuple[Array, Array]:
+    """Each oil's bubble point in bar and the seconds of its solve. Both are NaN where thermopack fails."""
+    from thermopack.cubic import cubic
+
+    bar, seconds = np.full((2, len(oils["c1"])), np.nan)
+    for row, table in enumerate(np.stack(characterise(oils, eos=eos), axis=1)):
+        z, tc, pc, omega = table[:, table[0] > 0].copy()
+        model = cubic(",".join(["PSEUDO"] * len(z)), eos.upper())
+        model.init_pseudo(",".join(f"X{i}" for i in range(len(z))), tc, pc * 1e5, omega, np.full(len(z), 0.1))
+        solve = partial(model.bubble_pressure, (oils["temperature_f"][row] + 459.67) / 1.8, z)
+        try:
+            bar[row] = solve()[0] / 1e5
+        except Exception:  # thermopack raises nothing more specific
+            continue
+        seconds[row] = best_seconds(solve)
+    return bar, seconds
+
+
+def run() -> list[Ratio]:
+    frame = load_dataset("alkandari-2017")
+    oils = {name: frame[name].to_numpy(dtype=float) for name in (*COMPOSITION, "temperature_f")}
+    ratios = []
+    for eos in ("srk", "pr"):
+        bar, seconds = _thermopack(oils, eos)
+        solved = np.isfinite(bar)
+        batch = {name: np.resize(values[solved], ROWS) for name, values in oils.items()}
+        solve = partial(saturation_pressure, batch, batch["temperature_f"], eos=eos)
+        np.testing.assert_allclose(solve(threads=2).pressure_bar, np.resize(bar[solved], ROWS), rtol=1e-6)
+        one, two = (best_seconds(partial(solve, threads=threads)) / ROWS for threads in (1, 2))
+        peer = seconds[solved].mean()
+        ratios += [
+            Ratio(
+                f"{eos.upper()} bubble point on one thread, times thermopack's speed",
+                peer / one,
+                f"{one * 1e6:.1f} µs against {peer * 1e6:.0f} µs, on the {solved.sum()} oils it solves",
+                at_least=50,
+            ),
+            Ratio(
+                f"{eos.upper()} bubble point on two threads, times one thread's speed",
+                one / two,
+                f"{two * 1e6:.1f} µs against {one * 1e6:.1f} µs, {ROWS:,} rows",
+                at_least=1.7,
+            ),
+        ]
+    return ratios
