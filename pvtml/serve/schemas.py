@@ -1,20 +1,29 @@
 """The bodies of the public routes. A field may be added, but never removed or changed."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from pvtml.method import Kind
+from pvtml.quantities import QUANTITIES
 
 LEVEL = "The share of measurements that the interval should hold. Default: the model's own."
 UNIT = "The unit of the results, or `input` for that of the data. Default: the field unit."
 _VERSION = "A registered model's number, the start of a file's SHA-256, or pvtml's for a published method."
+_ROW_SCHEMA = {
+    "type": "object",
+    "properties": {
+        name: {"type": ["number", "null"], "description": f"{each.label}, {each.unit}".rstrip(", ")}
+        for name, each in QUANTITIES.items()
+    },
+    "additionalProperties": {"type": ["number", "string", "boolean", "null"]},
+}
 
 
 class PredictRequest(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
-    rows: list[dict[str, Any]] = Field(
+    rows: list[Annotated[dict[str, Any], WithJsonSchema(_ROW_SCHEMA)]] = Field(
         min_length=1,
         description="One object a fluid, from column name to number. A name such as `temperature_c` "
         "gives another unit. `null` is a blank.",

@@ -7,7 +7,7 @@ import { columnOf, format, inSystem, label, labelWithUnit, lowerLabel, percent, 
 
 const METHODS_SHOWN = 6, LOG_ABOVE_RATIO = 20;
 const view = { axis: "pressure_psia", everyMethod: false };
-const chart = h("div");
+const chart = h("div"), narrow = matchMedia("(max-width: 640px)");
 
 export function showNothing(model, why, isError = false) {
   fill(byId("fluid-answer"), h("h2", {}, label(columnOf(model.target))), message(isError ? "error" : "note", sentences(why)));
@@ -55,6 +55,7 @@ function showCurve(shown) {
     curve.estimated?.length > 0 && h("p.hint", {}, `Along the curve the ${names(curve.estimated)} is estimated, so it may miss your point.`),
   );
   if (curve.tied) return;
+  narrow.onchange = () => element.hidden || showCurve(shown);
   const x = curve.x.map((value) => inSystem(value, axis, system)), y = curve.y.map(convert), found = y.filter((value) => value > 0);
   const [across, up] = [axis, column].map((name) => labelWithUnit(name, system));
   const tip = (i) => [`${across}: ${format(x[i])}`, `${up}: ${format(y[i])}`, ...remarks(curve.status[i], system)];
@@ -65,7 +66,7 @@ function showCurve(shown) {
     title: `${label(column)} against ${lowerLabel(axis)}`,
     x: { label: across },
     y: { label: up, log: column.startsWith("mu_") && Math.max(...found) > LOG_ABOVE_RATIO * Math.min(...found) },
-    aspect: chart.clientWidth > 520 ? 0.3 : 0.75,
+    aspect: narrow.matches ? 0.75 : 0.3,
     series: [
       curve.lo.some(Boolean) && { type: "band", label: `${percent(study.level)} interval`, x, lo: curve.lo.map(convert), hi: curve.hi.map(convert), tip: false },
       anySound && { type: "line", label: titleOf(model), color: blue, x, y: y.map((value, i) => (sound(i) ? value : null)), tip },
@@ -123,10 +124,14 @@ function showPublished(shown) {
     showPublished(shown);
   }, "small");
   toggle.dataset.key = "more";
+  const sound = others.filter((other) => !doubts(other)).map((other) => convert(other.value)).sort((a, b) => a - b);
+  const middle = (sound.length - 1) / 2, median = (sound[Math.floor(middle)] + sound[Math.ceil(middle)]) / 2;
+  const spread = `The ${sound.length} without a warning give ${format(sound[0])} to ${`${format(sound.at(-1))} ${unit}`.trim()}, with a median of ${format(median)}.`;
   const against = study.prediction.lo === null ? "Beside the prediction" : "Beside the interval";
   fill(
     element,
     h("div.heading", {}, h("h2", {}, model.source === "published" ? "Other published methods" : "Published methods"), others.length > METHODS_SHOWN && toggle),
     table("Published methods", ["Method", [unit || "Value", "number"], ["Difference", "number"], [against, "wide"]], rows),
+    sound.length > 2 && h("p.hint", {}, spread),
   );
 }

@@ -39,7 +39,7 @@ function showResult({ id, name, data, seconds, served, folder, result }, useMode
   const link = (text, path, properties = {}) => h("a.button", { href: `ui/jobs/${id}/${path}`, ...properties }, text);
   const rows = leaders.map((entry) => [
     entry.rank,
-    [entry.id, " ", entry.id === selected.id && tag("Selected", "good"), h("small", {}, entry.name)],
+    [entry.id, " ", entry.id === selected.id && tag("Selected", "good"), entry.name.toLowerCase() !== entry.id && h("small", {}, entry.name)],
     KINDS[entry.kind],
     entry.aare === null ? "–" : `${entry.aare.toFixed(1)} %`,
     h(`div.bar.${entry.id === selected.id ? "selected" : ""}`, { style: { width: `${(100 * entry.aare) / worst}%` } }),

@@ -11,7 +11,7 @@ const SPARE_BYTES = 10_000;
 
 export const findingsList = (findings = []) =>
   findings.map(({ severity, rows, samples, message: text }) =>
-    message(SEVERITIES[severity], h("strong", {}, `${capital(severity)}${rows && `, ${rows}`}: `), sentences(text), samples.length > 0 && h("small", {}, `Such as ${samples.join(", ")}`)),
+    message(SEVERITIES[severity], h("strong", {}, `${capital(severity)}${rows && `, ${rows}`}: `), sentences(text), samples.length > 0 && h("small", {}, samples.join(" · "))),
   );
 
 export class LabFile {

@@ -1,9 +1,9 @@
 // Predictions for every row of a spreadsheet.
 
-import { Chooser } from "./chooser.js";
-import { byId, figures, fill, h, message, option, table } from "./dom.js";
+import { Chooser, titleOf } from "./chooser.js";
+import { button, byId, figures, fill, h, message, option, table } from "./dom.js";
 import { findingsList, LabFile } from "./lab-file.js";
-import { ask, known, send } from "./server.js";
+import { ask, findModel, known, send } from "./server.js";
 import { columnOf, count, format, percent, remark, remarks, sentences } from "./words.js";
 
 const results = byId("spreadsheet-results"), unitChoice = byId("spreadsheet-unit");
@@ -16,13 +16,15 @@ function showUnits() {
   unitChoice.value = units.includes(before) ? before : "input";
 }
 
-function show({ preview, rows, ok, empty, unit, level, findings, remarks: tally }) {
+function show({ preview, rows, ok, empty, unit, level, findings, remarks: tally, instead }) {
+  const offer = instead && button(`Use ${titleOf(findModel(instead))}`, () => chooser.choose(instead), "link");
+  fill(byId("spreadsheet-advice"), offer && message("note", "The file lacks this model's inputs, but has those of a published method. ", offer));
   fill(byId("spreadsheet-error"));
   if ((results.hidden = !preview)) return;
   const total = (number) => number.toLocaleString("en-US"), inUnit = (text) => [unit ? `${text} (${unit})` : text, "number"];
   fill(
     byId("spreadsheet-summary"),
-    figures(["Predicted", total(ok)], ["Predicted with a warning", total(rows - ok - empty)], ["No value", total(empty)]),
+    figures(["OK", total(ok)], ["With a warning", total(rows - ok - empty)], ["No value", total(empty)]),
     tally.map(([text, number]) => message("warning", h("strong", {}, `${count(number, "row")}: `), remark(text))),
     findingsList(findings),
   );

@@ -33,7 +33,7 @@ function showChecks({ rows, usable, fluids, fluid_basis: basis, fewest_fluids: f
       h("p.hint", {}, sentences(`Rows are grouped into fluids by ${basis}. Suspect rows stay in: correct them in the file if they are wrong.`)),
       fluids < fewest && message("warning", `Learning needs at least ${fewest} fluids, so only published methods will be ranked.`),
     ],
-    leftOut.map((text) => message("note", text)),
+    leftOut.length > 0 && message("note", leftOut.join("\n")),
     findings.length ? findingsList(findings) : message("good", "No faults found."),
   );
 }

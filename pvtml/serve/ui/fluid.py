@@ -10,6 +10,18 @@ from pvtml.serve.rows import Row, as_records, read_rows
 from pvtml.serve.served import RECOMMENDED, Served, all_published, published
 
 _POINTS = 80
+# The page shows only the first few methods until it is asked for all, so the best known go first.
+_WELL_KNOWN = (
+    *("standing", "vazquez-beggs", "beggs-robinson", "glaso", "beal", "al-marhoun", "petrosky-farshad"),
+    *(
+        "kartoatmodjo-schmidt",
+        "bergman-sutton",
+        "pr",
+        "sutton-dak",
+        "standing-dry-dak",
+        "piper-hall-yarborough",
+    ),
+)
 _USUAL_TEMPERATURES_F = (80.0, 300.0)
 _ATMOSPHERE_PSIA = 14.7
 # Results that hold at the fluid's own temperature or pressure only, and would be wrong along the curve.
@@ -23,6 +35,7 @@ def study(served: Served, row: Row) -> dict[str, Any]:
     served, table = read_rows(served, [row])
     columns, target = table.columns, served.model.target
     others = [other for other in all_published(target) if not other.missing(columns)]
+    others.sort(key=lambda other: other.model.method.id not in _WELL_KNOWN)
     recommended = published(target, RECOMMENDED).for_columns(columns).name
     best = f"{target}:{served.model.metadata.get('best_published')}"
     rivals = [other for name in (best, recommended) for other in others if other.name == name]

@@ -98,7 +98,7 @@ def training_routes(jobs: Jobs, settings: Settings) -> APIRouter:
         return status_of(jobs.start(table, target, name, **options), response)
 
     @router.get("/jobs/latest")
-    async def latest(response: Response) -> Any:
+    def latest(response: Response) -> Any:
         return jobs.latest and status_of(jobs.latest, response)
 
     @router.get("/jobs/{job_id}")

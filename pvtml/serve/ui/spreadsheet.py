@@ -24,7 +24,7 @@ from pvtml.evaluation.rows import choose_rows
 from pvtml.method import OK
 from pvtml.models.batch import predict_rows, result_unit
 from pvtml.quantities import QUANTITIES, TARGETS, Target
-from pvtml.serve.served import Served
+from pvtml.serve.served import RECOMMENDED, Served, published
 from pvtml.serve.uploads import Upload
 
 _CELLS_SHOWN, _ROWS_SHOWN, _RUNS_LISTED, _MOST_REMARKS = 3, 100, 12, 8
@@ -38,7 +38,8 @@ def for_prediction(upload: Upload, served: Served, unit: str | None, max_rows: i
     served = served.for_columns(table.columns)
     found |= {"model": served.name, "used": served.columns, "missing": served.missing(table.columns)}
     if found["missing"]:
-        return found
+        other = published(target.name, RECOMMENDED).for_columns(table.columns)
+        return found | {"instead": None if other.missing(table.columns) else other.name}
     prediction, unit = predict_rows(served.model, table), result_unit(table, target.column, unit)
     status, shown = prediction.status(), slice(_ROWS_SHOWN)
     remarks = Counter(message for text in status for message in text.split("; "))
@@ -108,12 +109,13 @@ def _lacking(table: LabTable, target: Target) -> list[str]:
 
 
 def _findings(table: LabTable, target: Target, concerning: tuple[str, ...] | None) -> list[dict[str, Any]]:
+    named = table.sample_header is not None or table.labels is not None
     return [
         {
             "severity": found.severity,
             "message": found.message,
             "rows": list_rows(found.row_numbers, _RUNS_LISTED) if len(found.rows) else "",
-            "samples": list(dict.fromkeys(table.samples[row] for row in found.rows[:_CELLS_SHOWN])),
+            "samples": list(dict.fromkeys(table.samples[row] for row in found.rows[:_CELLS_SHOWN] if named)),
         }
         for found in check_table(table, target)
         if concerning is None or (found.severity == "suspect" and found.concerns(concerning))

@@ -1,0 +1,170 @@
+"""One-row requests from 16 clients on loopback, beside `mlflow models serve` on the same registered model.
+
+Each server has one worker, and the clients share the cores with it.
+"""
+
+import asyncio
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, chdir, contextmanager
+from itertools import count, takewhile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+import pvtml
+from experiments.benchmarks.harness import Ratio
+from pvtml.data.catalogue import load_dataset
+from pvtml.quantities import COMPOSITION
+from pvtml.serve.processes import stop_tree
+from pvtml.tracking import registry
+from pvtml.tracking.session import PRIVATE
+
+CLIENTS = 16
+SWAP_REQUESTS = 10_000
+SECONDS_A_ROUND, ROUNDS, LONGEST_WAIT_SECONDS = 1.5, 2, 240
+LOOPBACK = "127.0.0.1"
+ROWS = load_dataset("alkandari-2017")[[*COMPOSITION, "temperature_f"]]
+# The heavy one solves an equation of state for each row, and corrects it with a Gaussian process.
+MODELS = {"light": "power-law", "heavy": "hybrid-gp:srk"}
+
+Answers = list[tuple[int, int, bytes]]
+"""The row that was sent, the status code and the body."""
+
+
+def _load(port: int, path: str, key: str, go_on: Callable[[int], bool], **more: str) -> Answers:
+    """Send rows one at a time over kept connections. An HTTP library would cost more than the server."""
+    bodies = [json.dumps({key: [row | more]}) for row in ROWS.to_dict("records")]
+    head = f"POST {path} HTTP/1.1\r\nHost: {LOOPBACK}:{port}\r\nContent-Type: application/json\r\n"
+    requests = [f"{head}Content-Length: {len(body)}\r\n\r\n{body}".encode() for body in bodies]
+    numbers, answers = takewhile(go_on, count()), []
+
+    async def client() -> None:
+        reader, writer = await asyncio.open_connection(LOOPBACK, port)
+        for number in numbers:
+            writer.write(requests[row := number % len(requests)])
+            reply = await reader.readuntil(b"\r\n\r\n")
+            (length,) = re.findall(rb"content-length: (\d+)", reply.lower())
+            answers.append((row, int(reply[9:12]), await reader.readexactly(int(length))))
+        writer.close()
+
+    async def clients() -> None:
+        await asyncio.wait_for(asyncio.gather(*(client() for _ in range(CLIENTS))), LONGEST_WAIT_SECONDS)
+
+    asyncio.run(clients())
+    return answers
+
+
+@contextmanager
+def _server(*arguments: str) -> Iterator[int]:
+    with socket.create_server((LOOPBACK, 0)) as probe:
+        port = probe.getsockname()[1]
+    # MLflow starts uvicorn by its name.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    command = [sys.executable, "-m", *arguments, "--host", LOOPBACK, "--port", str(port)]
+    quiet, environment = subprocess.DEVNULL, os.environ | PRIVATE | {"PATH": path}
+    with subprocess.Popen(command, stdout=quiet, stderr=quiet, env=environment) as process:
+        try:
+            yield port
+        finally:
+            stop_tree(psutil.Process(process.pid))
+
+
+def _await_port(port: int) -> None:
+    for _ in range(10 * LONGEST_WAIT_SECONDS):
+        with socket.socket() as attempt:
+            if attempt.connect_ex((LOOPBACK, port)) == 0:
+                return
+        time.sleep(0.1)
+    raise TimeoutError(f"No server came up on port {port}.")
+
+
+def _expected(name: str) -> Any:
+    return pvtml.load(f"{name}.pvtml").predict(ROWS).iloc[:, -4:-1].to_numpy()
+
+
+def _numbers(content: dict[str, Any]) -> list[float]:
+    return list(content["predictions"][0].values())[:3]
+
+
+def _rate(port: int, path: str, key: str, expected: Any, **more: str) -> float:
+    start = time.perf_counter()
+    answers = _load(port, path, key, lambda _: time.perf_counter() < start + SECONDS_A_ROUND, **more)
+    seconds = time.perf_counter() - start
+    found = [_numbers(json.loads(body)) for _, _, body in answers]
+    np.testing.assert_allclose(found, expected[[row for row, _, _ in answers]], rtol=1e-9)
+    return len(answers) / seconds
+
+
+def _speed(name: str, our_port: int, their_port: int, **more: str) -> Ratio:
+    """A field that pvtml does not know sends each request through the reader, as MLflow's always are."""
+    targets = (
+        (our_port, f"/v1/models/{name}/predict", "rows"),
+        (their_port, "/invocations", "dataframe_records"),
+    )
+    expected = _expected(name)
+    ours, theirs = np.max(
+        [[_rate(*target, expected, **more) for target in targets] for _ in range(ROUNDS)], axis=0
+    )
+    detail = f"{ours:,.0f} requests/s; mlflow {theirs:,.0f}"
+    work = f"One-row requests{' with a stray field' * bool(more)}, {MODELS[name]}: times mlflow"
+    return Ratio(work, ours / theirs, detail, at_least=None if more else 3)
+
+
+def _swap(port: int) -> Ratio:
+    """The champion of `light` goes back and forth between the two models, whose answers differ."""
+    expected = {"1": _expected("light"), "2": _expected("heavy")}
+    with ThreadPoolExecutor(1) as pool:
+        load = pool.submit(_load, port, "/v1/models/light/predict", "rows", lambda sent: sent < SWAP_REQUESTS)
+        while not load.done():
+            registry.promote("light", 3 - registry.champions()["light"], replace=True)
+            time.sleep(0.7)
+    errors, versions = 0, set()
+    for row, code, body in load.result():
+        content = json.loads(body) if code == 200 else {}
+        versions.add(version := content.get("version", ""))
+        errors += code != 200 or not np.allclose(_numbers(content), expected[version][row], rtol=1e-9)
+    assert len(load.result()) == SWAP_REQUESTS and versions >= expected.keys(), "no swap was seen"
+    detail = "both versions answered, and each answer was checked against its version"
+    return Ratio(
+        f"Errors in {SWAP_REQUESTS:,} requests while the champion is swapped", errors, detail, at_most=0
+    )
+
+
+def run() -> list[Ratio]:
+    warnings.simplefilter("ignore", pvtml.PvtmlWarning)
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        chdir(folder),
+        ExitStack() as stack,
+    ):
+        os.environ["MLFLOW_TRACKING_URI"] = f"sqlite:///{Path(folder, 'mlflow.db').as_posix()}"
+        for name in ("MLFLOW_REGISTRY_URI", "PVTML_TOKEN"):
+            os.environ.pop(name, None)
+        peers = {}
+        for name, method in MODELS.items():
+            result = pvtml.compare(
+                "alkandari-2017", "psat", methods=[method], quick=True, jobs=1, track=False
+            )
+            result.model.save(f"{name}.pvtml")
+            registry.import_model(f"{name}.pvtml")
+            command = ("mlflow", "models", "serve", "-m", f"models:/{name}/1", "--env-manager", "local")
+            peers[name] = stack.enter_context(_server(*command))
+        registry.import_model("heavy.pvtml", "light", replace=True)
+        registry.promote("light", 1, replace=True)
+        port = stack.enter_context(_server("pvtml", "serve"))
+        for each in (port, *peers.values()):
+            _await_port(each)
+        speeds = [_speed(name, port, peer) for name, peer in peers.items()]
+        return [*speeds, _speed("light", port, peers["light"], rig="A"), _swap(port)]

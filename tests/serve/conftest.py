@@ -1,0 +1,46 @@
+"""Models trained once on bundled data, and servers for them, in this process or in one of their own."""
+
+import warnings
+from contextlib import ExitStack
+
+import pytest
+from fastapi.testclient import TestClient
+
+import pvtml
+from pvtml.serve.app import create_app
+from pvtml.serve.settings import Settings
+from tests.serve.support import dead_oils
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    """Model files: two of dead-oil viscosity that differ, and one of saturation pressure from composition."""
+    folder = tmp_path_factory.mktemp("models")
+    studies = {
+        "dead": (dead_oils(), "mu_od", "hybrid-linear"),
+        "other": (dead_oils(), "mu_od", "power-law"),
+        "live": ("alkandari-2017", "psat", "hybrid-linear:alkandari-lumped"),
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pvtml.PvtmlWarning)
+        for name, (data, target, method) in studies.items():
+            result = pvtml.compare(data, target, methods=[method], quick=True, jobs=1, track=False)
+            result.model.save(folder / f"{name}.pvtml")
+    return {name: folder / f"{name}.pvtml" for name in studies}
+
+
+@pytest.fixture
+def connect():
+    """Make a client of an application with these settings. It opens no socket."""
+    with ExitStack() as stack:
+
+        def client_of(*models, **settings):
+            app = create_app(Settings(models=tuple(map(str, models)), **settings))
+            return stack.enter_context(TestClient(app, base_url="http://127.0.0.1:8000"))
+
+        yield client_of
+
+
+@pytest.fixture
+def client(connect, files):
+    return connect(files["dead"], files["live"])

@@ -1,0 +1,71 @@
+"""What the server's tests share."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from pvtml.data.catalogue import load_dataset
+
+OIL = {"api": 35, "gas_sg": 0.8, "rsb_scf_stb": 600, "temperature_f": 200}
+DEAD_OIL = {"api": 30, "temperature_f": 100}
+SAMPLE = "<b>A&B</b>"
+# Standing's equation, worked out for OIL.
+STANDING_PSIA = 18.2 * ((600 / 0.8) ** 0.83 * 10 ** (0.00091 * 200 - 0.0125 * 35) - 1.4)
+
+# The real command, which also reports every connection that it makes or name that it looks up.
+_WATCHED = """
+import sys
+outward = ("socket.connect", "socket.sendto", "socket.getaddrinfo", "socket.gethostbyname")
+sys.addaudithook(lambda event, about: event in outward and print("OUTWARD", event, about, file=sys.stderr))
+from pvtml.cli import main
+main()
+"""
+
+
+def dead_oils():
+    oils = load_dataset("noaa-dead-oil").query("temperature_f >= 70").head(80)
+    return oils[["sample", "api", "temperature_f", "mu_od_cp"]].reset_index(drop=True)
+
+
+def predict(client, name, *rows, **more):
+    return client.post(f"/v1/models/{name}/predict", json={"rows": list(rows), **more})
+
+
+def upload(frame, name="lab.csv"):
+    return {"file": (name, frame.to_csv(index=False).encode())}
+
+
+def until(condition, seconds=300):
+    """The condition's first true value. The limit only ends a test that would hang."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return value
+
+
+@contextmanager
+def serving(folder, *arguments, **variables):
+    """Run `pvtml serve` on a free port of the loopback address. Yields its address and its process."""
+    log = folder / "server.log"
+    command = [sys.executable, "-c", _WATCHED, "serve", "--port", "0", *map(str, arguments)]
+    environment = {
+        key: text for key, text in os.environ.items() if not key.startswith(("MLFLOW", "PVTML_TOKEN"))
+    }
+    with (
+        log.open("w") as stream,
+        subprocess.Popen(command, cwd=folder, stderr=stream, env=environment | variables) as process,
+    ):
+
+        def address():
+            assert process.poll() is None, log.read_text()
+            return re.search(r"http://127\.0\.0\.1:\d+", log.read_text())
+
+        try:
+            yield until(address)[0], process
+        finally:
+            process.terminate()
+    assert not re.search("Traceback|OUTWARD", log.read_text()), log.read_text()

@@ -1,0 +1,142 @@
+"""The settings may name any address: these clients call the application directly, and nothing listens."""
+
+import socket
+
+import pytest
+from typer.testing import CliRunner
+
+from pvtml.cli.app import app
+from pvtml.errors import InputError
+from pvtml.serve.settings import Settings
+from tests.serve.support import OIL, dead_oils, predict, upload
+
+TOKEN = "a-token-for-tests"
+BEARER = {"Authorization": f"Bearer {TOKEN}"}
+PREDICT = "/v1/models/psat:standing/predict"
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "lab.example"])
+def test_any_address_but_loopback_needs_a_token(host):
+    with pytest.raises(InputError, match="PVTML_TOKEN"):
+        Settings(host=host)
+    with pytest.raises(InputError, match="PVTML_TOKEN"):
+        Settings(allowed_hosts=(host,))
+    assert TOKEN not in repr(Settings(host=host, token=TOKEN))
+
+
+def test_the_command_passes_on_the_token_or_refuses_before_it_listens(monkeypatch):
+    started = []
+    monkeypatch.setattr("pvtml.serve.app.run", lambda settings, *_: started.append(settings))
+    command = ["serve", "--host", "0.0.0.0"]
+    for token in (None, "", "short", "with a space"):
+        assert isinstance(CliRunner().invoke(app, command, env={"PVTML_TOKEN": token}).exception, InputError)
+    CliRunner().invoke(app, command, env={"PVTML_TOKEN": TOKEN})
+    CliRunner().invoke(app, ["serve"])
+    assert [(each.host, each.token) for each in started] == [("0.0.0.0", TOKEN), ("127.0.0.1", None)]
+
+
+def test_a_busy_port_is_explained(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "--port" in cli("serve", "--port", taken.getsockname()[1], code=2).stderr
+
+
+def test_only_the_empty_page_and_the_health_are_open_without_the_token(connect):
+    client = connect(host="0.0.0.0", token=TOKEN)
+    for path in ("/", "/static/main.js", "/docs", "/openapi.json", "/health"):
+        assert client.get(path).status_code == 200
+    for wrong in (
+        {},
+        {"Authorization": "Bearer wrong"},
+        {"Authorization": "Bearer é".encode()},
+        {"Cookie": "pvtml_pass="},
+    ):
+        for path in ("/v1/models", "/ui/setup", "/ui/jobs/latest", "/ui/jobs/1/report"):
+            assert client.get(path, headers=wrong).status_code == 401
+        for path in (PREDICT, f"{PREDICT}-file", "/ui/jobs"):
+            assert client.post(path, headers=wrong).status_code == 401
+    assert client.post(PREDICT, json={"rows": [OIL]}, headers=BEARER).status_code == 200
+    assert client.get("/openapi.json").json()["security"] == [{"token": []}]
+
+
+@pytest.mark.parametrize(
+    ("header", "on_loopback", "on_a_network"),
+    [
+        ("localhost:8000", 200, 200),
+        ("[::1]:8000", 200, 200),
+        ("192.0.2.1:8000", 400, 200),
+        ("LAB.example", 400, 200),
+        ("other.example", 400, 400),
+        ("localhost.other.example", 400, 400),
+        ("other.example@localhost", 400, 400),
+        ("[", 400, 400),
+        ("", 400, 400),
+    ],
+)
+def test_the_host_header_must_name_the_server(connect, header, on_loopback, on_a_network):
+    clients = (connect(), connect(host="0.0.0.0", token=TOKEN, allowed_hosts=("lab.example",)))
+    assert [each.get("/health", headers={"Host": header}).status_code for each in clients] == [
+        on_loopback,
+        on_a_network,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("headers", "code"),
+    [
+        ({"Sec-Fetch-Site": "same-origin", "Origin": "http://127.0.0.1:8000"}, 200),
+        ({"Origin": "http://127.0.0.1:8000"}, 200),
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Sec-Fetch-Site": "same-site"}, 403),
+        ({"Origin": "http://127.0.0.1:9000"}, 403),
+        ({"Origin": "null"}, 403),
+    ],
+)
+def test_a_page_of_another_site_cannot_post(connect, headers, code):
+    response = connect().post("/ui/check", files=upload(dead_oils()), headers=headers)
+    assert response.status_code == code
+    assert not any(name.startswith("access-control") for name in response.headers)
+
+
+def test_size_and_rows_are_limited(connect):
+    client = connect(max_bytes=2000, max_rows=3)
+    assert [predict(client, "psat:standing", *[OIL] * rows).status_code for rows in (3, 4)] == [200, 413]
+    route = "/v1/models/mu_od:beal/predict-file"
+    assert [client.post(route, files=upload(dead_oils().head(n))).status_code for n in (3, 4)] == [200, 413]
+    head = b'--x\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n'
+    for path in (PREDICT, route):
+        for content in (head + b" " * 2000, iter([head, b" " * 1000, b" " * 1000])):
+            response = client.post(
+                path, content=content, headers={"Content-Type": "multipart/form-data; boundary=x"}
+            )
+            assert response.status_code == 413 and "--max-mb" in response.json()["detail"]
+
+
+def test_a_name_is_never_a_path(connect, files, tmp_path):
+    (tmp_path / "dead.pvtml").write_bytes(files["dead"].read_bytes())
+    client = connect()
+    for name in (
+        "dead",
+        "dead.pvtml",
+        ".%2Fdead.pvtml",
+        str(files["dead"]).replace("/", "%2F"),
+        "%00",
+        "psat:x",
+    ):
+        assert predict(client, name, OIL).status_code == 404
+    for path in (
+        "/static/..%2Fapp.py",
+        "/ui/examples/..%2FREADME.md",
+        "/ui/examples/black-oil",
+        "/ui/jobs/x/model",
+    ):
+        assert client.get(path).status_code == 404
+
+
+def test_the_page_may_run_only_its_own_scripts(connect):
+    policy = connect().get("/").headers["Content-Security-Policy"]
+    assert "default-src 'none'" in policy and "frame-ancestors 'none'" in policy and "unsafe" not in policy
+
+
+def test_training_can_be_turned_off(connect):
+    client = connect(training=False)
+    assert client.post("/ui/jobs?target=mu_od&name=x", files=upload(dead_oils())).status_code == 404

@@ -1,0 +1,91 @@
+import shutil
+from pathlib import Path
+
+import httpx
+import psutil
+import pytest
+
+from pvtml.tracking import registry
+from tests.serve.support import DEAD_OIL, dead_oils, predict, serving, until, upload
+
+
+def start(client, **query):
+    query = {"target": "mu_od", "name": "oil", "quick": True} | query
+    return client.post("/ui/jobs", params=query, files=upload(dead_oils()))
+
+
+def status(client):
+    return client.get("/ui/jobs/latest").json()
+
+
+def ended(client):
+    return until(lambda: (job := status(client))["state"] not in ("running", "saving") and job)
+
+
+def all_gone(processes):
+    def gone(process):
+        try:
+            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return until(lambda: all(map(gone, processes)), 30)
+
+
+def test_cancelling_stops_every_worker_and_leaves_the_champion(connect, files):
+    registry.import_model(files["dead"], "oil")
+    client, others = connect(), psutil.Process().children(recursive=True)
+    job = start(client, quick=False).json()
+    assert start(client).status_code == 409
+    assert until(lambda: status(client)["done"]) and predict(client, "oil", DEAD_OIL).status_code == 200
+    workers = set(psutil.Process().children(recursive=True)) - set(others)
+    assert client.delete(f"/ui/jobs/{job['id']}").json()["state"] == "cancelled"
+    assert workers and all_gone(workers)
+    assert [each.version for each in registry.versions("oil")] == [1] and not Path("results").exists()
+
+
+def test_a_version_that_is_not_promoted_is_served_beside_the_champion(connect, files):
+    registry.import_model(files["live"], "oil")
+    client = connect()
+    job_id = start(client, methods="published").json()["id"]
+    assert ended(client)["served"] == "oil@2"
+    assert predict(client, "oil@2", DEAD_OIL).json()["version"] == "2"
+    assert {model["name"]: model["target"] for model in client.get("/v1/models").json()["models"]}[
+        "oil"
+    ] == "psat"
+    assert client.delete(f"/ui/jobs/{job_id}").status_code == 409
+
+
+def test_the_model_is_served_from_its_file_if_the_store_fails(connect, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "not a store")
+    client = connect()
+    start(client, methods="published")
+    job = ended(client)
+    assert "MLFLOW_TRACKING_URI" in " ".join(job["result"]["warnings"])
+    assert predict(client, job["served"], DEAD_OIL).json()["predictions"][0]["lo"] > 0
+    assert (
+        client.get(f"/ui/jobs/{job['id']}/model").content == Path(job["folder"], "model.pvtml").read_bytes()
+    )
+
+
+def test_a_training_that_cannot_be_done_says_why(connect, files):
+    client = connect(shutil.copyfile(files["dead"], "taken.pvtml"))
+    for bad in ({"name": "../oil"}, {"name": "taken"}, {"target": "psat"}, {"target": "colour"}):
+        assert start(client, **bad).status_code == 422
+    start(client, methods="xgbost")
+    assert "Did you mean xgboost" in ended(client)["error"]
+
+
+@pytest.mark.parametrize("end", ["terminate", "kill"])
+def test_a_training_ends_with_the_server(tmp_path, end):
+    with (
+        serving(tmp_path) as (address, process),
+        httpx.Client(base_url=address, trust_env=False, timeout=120) as client,
+    ):
+        start(client, quick=False)
+        # A worker that has not yet got its order would end by itself.
+        until(lambda: end == "terminate" or status(client)["total"])
+        workers = until(lambda: psutil.Process(process.pid).children(recursive=True))
+        getattr(process, end)()
+        assert all_gone(workers)
+    assert not registry.champions()

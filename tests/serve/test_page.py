@@ -1,0 +1,189 @@
+"""The three flows, in a real browser against the real command."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import pvtml
+from tests.browser import browser, tab  # noqa: F401
+from tests.serve.support import SAMPLE, STANDING_PSIA, dead_oils, serving
+
+TOKEN = "a-token-for-tests"
+PATIENCE_MS = 300_000
+expect.set_options(timeout=PATIENCE_MS / 5)
+
+
+@pytest.fixture(scope="module")
+def address(files, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("server"), "--model", files["dead"], PVTML_TOKEN=TOKEN) as (
+        found,
+        _,
+    ):
+        yield found
+
+
+@pytest.fixture
+def page(tab, address):  # noqa: F811
+    """The page, after the token was given. It must not fail, nor ask anything of another server."""
+    page = tab.page
+    page.set_default_timeout(PATIENCE_MS / 5)
+    page.goto(address)
+    page.get_by_label("Token", exact=True).fill(TOKEN)
+    page.keyboard.press("Enter")
+    expect(page.locator("#fluid-value")).to_be_visible()
+    yield page
+    assert [error for error in tab.errors if not re.search("status of (401|422)", error)] == []
+    assert all(url.startswith((address, "blob:", "data:")) for url in tab.requests)
+
+
+def lab_sheet():
+    """Bundled oils under a laboratory's headers, with one impossible row and a sample named in markup."""
+    oils = dead_oils()
+    celsius = (oils["temperature_f"] - 32) / 1.8
+    sheet = pd.DataFrame(
+        {"Sample": oils["sample"], "Grav": oils["api"], "Temp": celsius, "Viscosity (cP)": oils["mu_od_cp"]}
+    )
+    sheet.loc[0, ["Sample", "Viscosity (cP)"]] = SAMPLE, 900.0
+    sheet.loc[3, "Grav"] = 250
+    return sheet
+
+
+def number(locator):
+    return float(locator.inner_text().replace(",", ""))
+
+
+def fits_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    return page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_one_fluid(page, files):
+    flow, value = page.locator("#fluid-flow"), page.locator("#fluid-value")
+    flow.get_by_label("Oil gravity").focus()
+    for typed in ("28,5", "104"):
+        page.keyboard.press("ControlOrMeta+a")
+        page.keyboard.type(typed)
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    predicted, lo, hi, _ = (
+        pvtml.load(files["dead"]).predict(pd.DataFrame({"api": [28.5], "temperature_f": [104]})).iloc[0, -4:]
+    )
+    expect(value).to_have_text(f"{predicted:.4g}")
+    expect(page.locator("#fluid-interval")).to_have_text(f"{lo:.4g} to {hi:.4g}")
+    expect(page.locator("#fluid-curve svg")).to_contain_text("90 % interval")
+    expect(page.locator("#fluid-published")).to_contain_text("Beggs-Robinson")
+
+    flow.get_by_text("Metric").click()
+    expect(flow.get_by_label("Temperature", exact=True)).to_have_value("40")
+    flow.get_by_label("Temperature", exact=True).fill("250")
+    expect(page.locator("#fluid-answer")).to_contain_text(
+        re.compile(r"Temperature is outside the training data \(.* °C\)")
+    )
+    flow.get_by_label("Oil gravity").fill("1,200")
+    expect(flow.get_by_label("Oil gravity")).to_have_attribute("aria-invalid", "true")
+    expect(value).to_have_count(0)
+
+    flow.get_by_label("Property").select_option("psat")
+    flow.get_by_label("Model").select_option("psat:standing")
+    expect(flow.get_by_label("Gas gravity", exact=True)).to_have_value("")
+    flow.get_by_role("button", name="Example").click()
+    expect(value).to_have_text(f"{STANDING_PSIA * 0.0689476:.4g}")
+    assert fits_a_phone(page)
+
+
+def test_every_property_opens_with_an_answer_and_a_curve(page):
+    for target in ("z", "mu_o", "rs", "mu_ob", "bob", "psat"):
+        with page.expect_response(re.compile(f"fluid.model={target}")):
+            page.locator("#fluid-flow").get_by_label("Property").select_option(target)
+        expect(page.locator("#fluid-results")).to_have_attribute("aria-busy", "false")
+        assert number(page.locator("#fluid-value")) > 0 and page.locator("#fluid-curve svg").is_visible()
+
+
+def test_a_spreadsheet_is_dropped_corrected_and_downloaded(page, files):
+    page.get_by_role("link", name="Spreadsheet").click()
+    flow, sheet = page.locator("#spreadsheet-flow"), lab_sheet()
+    carry = "text => { const d = new DataTransfer(); d.items.add(new File([text], 'lab.csv')); return d; }"
+    dropped = page.evaluate_handle(carry, sheet.to_csv(index=False))
+    flow.get_by_text("Drop a spreadsheet here").dispatch_event("drop", {"dataTransfer": dropped})
+    expect(flow).to_contain_text("which is unusual in °F. You can correct the reading below.")
+    flow.get_by_label("Unit of Temp").select_option("°C")
+    expect(flow).to_contain_text("Not found: oil gravity")
+    flow.get_by_label("Oil gravity of all rows").fill("31")
+    page.keyboard.press("Enter")
+    expect(flow).to_contain_text("31 °API in all rows")
+    flow.get_by_label("Meaning of Grav").select_option("api")
+    expect(page.locator("#spreadsheet-summary")).to_contain_text("1 row: Impossible oil gravity")
+    expect(page.locator("#spreadsheet-preview").get_by_role("cell", name=SAMPLE)).to_be_visible()
+    assert page.locator("main b").count() == 0
+
+    with page.expect_download() as download:
+        flow.get_by_role("button", name="Download").click()
+    assert download.value.suggested_filename == "lab-mu_od.xlsx"
+    written = pd.read_excel(io.BytesIO(download.value.path().read_bytes()), engine="calamine")
+    expected = pvtml.load(files["dead"]).predict(dead_oils().assign(api=sheet["Grav"]))
+    assert written["Sample"].tolist() == sheet["Sample"].tolist()
+    assert written["mu_od_cp_pred"].tolist() == pytest.approx(expected["mu_od_cp_pred"].tolist(), nan_ok=True)
+    assert fits_a_phone(page)
+
+
+def test_a_file_that_lacks_the_inputs_is_offered_a_method_that_fits(page):
+    page.get_by_role("link", name="Spreadsheet").click()
+    flow = page.locator("#spreadsheet-flow")
+    flow.get_by_role("button", name="alkandari-2017").click()
+    flow.get_by_role("button", name="Use Soave").click()
+    expect(page.locator("#spreadsheet-preview tbody tr")).to_have_count(31)
+
+
+def test_a_training_is_cancelled_and_another_ends_in_a_report_and_a_model(page, tmp_path):
+    page.get_by_role("link", name="Train a model").click()
+    flow, job = page.locator("#train-flow"), page.locator("#train-job")
+    lab_sheet().to_excel(tmp_path / "Lab 7.xlsx", index=False)
+    flow.locator("input[type=file]").set_input_files(tmp_path / "Lab 7.xlsx")
+    flow.get_by_label("Meaning of Grav").select_option("api")
+    flow.get_by_label("Unit of Temp").select_option("°C")
+    expect(flow.get_by_label("Measured property")).to_have_value("mu_od")
+    expect(page.locator("#train-checks")).to_contain_text("Impossible, row 5")
+    flow.get_by_role("button", name="Start training").click()
+    job.get_by_role("button", name="Cancel").click()
+    expect(job).to_contain_text("was cancelled")
+
+    flow.get_by_label("Quick").check()
+    flow.get_by_text("Choose the methods").click()
+    flow.get_by_label("Methods, separated").fill("published, power-law")
+    flow.get_by_role("button", name="Start training").click()
+    expect(job.get_by_role("progressbar")).to_be_visible()
+    page.reload()
+    expect(job).to_contain_text("lab-7-mu_od is ready", timeout=PATIENCE_MS)
+    assert fits_a_phone(page)
+
+    errors = []
+    page.context.on("weberror", lambda error: errors.append(error.error))
+    page.context.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    with page.context.expect_page() as opened:
+        job.get_by_role("link", name="Open the report").click()
+    report = opened.value
+    expect(report.locator("body")).to_contain_text(job.locator(".verdict").inner_text())
+    expect(report.locator("body")).to_contain_text(SAMPLE)
+    expect(report.locator(".chart svg").first).to_be_visible()
+    assert report.locator("b", has_text="A&B").count() == 0 and errors == []
+    # The cookie that opened the report opens nothing else.
+    assert page.request.get(report.url.partition("/ui/")[0] + "/v1/models").status == 401
+
+    job.get_by_role("button", name="Predict one fluid").click()
+    expect(page.locator("#fluid-answer")).to_contain_text("lab-7-mu_od")
+    expect(page.locator("#fluid-interval")).to_be_visible()
+
+
+def test_a_wrong_token_is_asked_for_again(tab, address):  # noqa: F811
+    tab.page.goto(address)
+    tab.page.get_by_label("Token", exact=True).fill("not-the-token")
+    tab.page.keyboard.press("Enter")
+    expect(tab.page.get_by_text("That is not the token.")).to_be_visible()
+
+
+def test_the_api_page_works_offline(page, address):
+    page.get_by_role("link", name="API").click()
+    expect(page.get_by_text("/predict-file")).to_be_visible()

@@ -1,0 +1,215 @@
+import asyncio
+import json
+
+import httpx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pvtml
+from pvtml.data.catalogue import load_dataset
+from pvtml.data.units import units_of
+from pvtml.models.model import Model
+from pvtml.quantities import COMPONENTS, COMPOSITION, TARGETS
+from pvtml.serve.coalescer import Coalescer
+from pvtml.serve.rows import answer_by_reader
+from pvtml.serve.schemas import PredictRequest
+from pvtml.serve.served import published
+from tests.serve.support import DEAD_OIL, OIL, STANDING_PSIA, predict
+
+LIVE_OILS = load_dataset("alkandari-2017")[["fluid", *COMPOSITION, "temperature_f"]]
+
+
+def faults(response):
+    assert response.status_code == 422, response.text
+    return [(fault["row"], fault["field"]) for fault in response.json()["errors"]]
+
+
+def test_a_published_method_is_served_with_nothing_trained(connect, tmp_path):
+    client = connect()
+    assert client.get("/health").json() == {"status": "ok"}
+    assert predict(client, "psat:standing", OIL).json() == {
+        "predictions": [{"value": pytest.approx(STANDING_PSIA), "lo": None, "hi": None, "status": "ok"}],
+        "model": "psat:standing",
+        "version": pvtml.__version__,
+        "method": "standing",
+        "target": "psat",
+        "unit": "psia",
+        "level": None,
+        "notes": [],
+    }
+    assert not list(tmp_path.iterdir())
+
+
+def test_every_listed_model_answers_for_its_example(client):
+    examples = client.get("/ui/setup").json()["fluids"]
+    listed = client.get("/v1/models").json()["models"]
+    assert [model["name"] for model in listed[:2]] == ["dead", "live"]
+    assert {model["target"] for model in listed} == set(TARGETS)
+    for model in listed:
+        row = examples[model["name"]]
+        assert {each["name"] for each in model["inputs"] if each["required"]} <= row.keys()
+        answer = predict(client, model["name"], row).json()
+        assert (answer["version"], answer["unit"]) == (model["version"], model["unit"])
+        assert answer["predictions"][0]["value"] or answer["predictions"][0]["status"] != "ok"
+
+
+def test_the_recommended_method_follows_the_columns(client):
+    assert predict(client, "pb:recommended", OIL).json()["model"] == "psat:valko-mccain"
+    assert predict(client, "psat:recommended", LIVE_OILS.iloc[0].to_dict()).json()["model"] == "psat:srk"
+    assert faults(predict(client, "psat:recommended", DEAD_OIL)) == [(0, "gas_sg"), (0, "rsb_scf_stb")]
+
+
+def test_viscosity_steps_can_be_chained(client):
+    answer = predict(client, "mu_o:beal+chew-connally+beal", OIL | {"pressure_psia": 4000}).json()
+    assert answer["method"] == "beal+chew-connally+beal" and answer["predictions"][0]["value"] > 0
+
+
+@pytest.mark.parametrize("level", [None, 0.5])
+def test_answers_equal_those_of_the_python_model(client, files, level):
+    expected = pvtml.load(files["live"]).predict(LIVE_OILS, level=level).iloc[:, -4:]
+    rows = LIVE_OILS.to_dict("records")
+    together = predict(client, "live", *rows, *rows, level=level).json()
+    alone = [predict(client, "live", row, level=level).json()["predictions"][0] for row in rows]
+    assert together["level"] == (level or 0.9)
+    for answered in map(pd.DataFrame, (together["predictions"][: len(rows)], alone)):
+        np.testing.assert_allclose(answered[["value", "lo", "hi"]], expected.iloc[:, :3], rtol=1e-12)
+        assert answered["status"].tolist() == expected["status"].tolist()
+
+
+def test_names_and_results_may_be_in_other_units(client):
+    row = {
+        "API": 35,
+        "gas gravity": 0.8,
+        "Rsb (Sm3/Sm3)": 600 / 5.614583,
+        "temperature_c": 280 / 3,
+        "rig": "x",
+    }
+    answer = predict(client, "psat:standing", row, unit="input").json()
+    assert answer["unit"] == "bar"
+    assert answer["predictions"][0]["value"] == pytest.approx(STANDING_PSIA * 0.0689475729, rel=1e-6)
+    assert answer["notes"] == ["Not understood, and not used: rig."]
+
+
+def test_a_composition_in_fractions_is_understood(client):
+    row = LIVE_OILS.iloc[0].to_dict()
+    fractions = row | {name: row[name] / 100 for name in COMPONENTS}
+    values = [predict(client, "live", each).json()["predictions"][0]["value"] for each in (row, fractions)]
+    assert values[0] == pytest.approx(values[1])
+
+
+def test_one_row_hears_what_was_done_to_its_composition(client):
+    row = LIVE_OILS.iloc[0].to_dict()
+    without_n2 = {name: value for name, value in row.items() if name != "n2"}
+    for each, note in ((without_n2, "Taken as zero"), (row | {"c1": row["c1"] + 2}, "scaled")):
+        assert note in " ".join(predict(client, "live", each).json()["notes"])
+
+
+@pytest.mark.parametrize(
+    "bad",
+    ["30", "heavy", True, [30], {"a": 1}, None, -5, 400, np.nan, np.inf, 10**400],
+    ids=lambda bad: str(bad)[:8],
+)
+def test_a_bad_value_is_refused_by_row_and_field(client, bad):
+    body = json.dumps({"rows": [DEAD_OIL, DEAD_OIL | {"api": bad}]})
+    response = client.post("/v1/models/dead/predict", content=body)
+    assert faults(response) == [(1, "api")]
+    assert "rows[1].api" in response.json()["detail"]
+
+
+def test_a_fault_is_named_by_the_clients_own_field(client):
+    rows = [{"api": 30, "temperature_c": degrees} for degrees in (40, 50, 900)]
+    assert faults(predict(client, "dead", *rows)) == [(2, "temperature_c")]
+
+
+def test_missing_fields_and_a_wrong_sum_are_refused(client):
+    assert faults(predict(client, "dead", {"api": 30})) == [(0, "temperature_f")]
+    assert faults(predict(client, "dead", DEAD_OIL, {"api": 30})) == [(1, "temperature_f")]
+    assert faults(predict(client, "dead", {})) == [(0, "api"), (0, "temperature_f")]
+    assert faults(predict(client, "live", LIVE_OILS.iloc[0].to_dict() | {"c1": 80})) == [(0, "composition")]
+
+
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        (b"", (None, "body")),
+        (b"[" * 5000, (None, "body")),
+        (rb'{"rows": [{"\ud800": 1}]}', (None, "body")),
+        (b'{"rows": []}', (None, "rows")),
+        (b'{"rows": [{}, 3]}', (1, "rows")),
+        (b'{"rows": [{}], "level": 90}', (None, "level")),
+        (b'{"rows": [{}], "units": "metric"}', (None, "units")),
+        (json.dumps({"rows": [DEAD_OIL], "unit": "bar"}), (None, "unit")),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_bad_body_is_refused(client, body, fault):
+    assert faults(client.post("/v1/models/dead/predict", content=body)) == [fault]
+
+
+def test_a_real_fluid_without_an_answer_has_a_status(client):
+    answered = predict(client, "psat:valko-mccain", OIL | {"rsb_scf_stb": 0.5}, OIL).json()["predictions"]
+    assert answered[0]["value"] is None and "rsb_scf_stb" in answered[0]["status"]
+    assert answered[1]["status"] == "ok"
+
+
+def test_requests_that_arrive_together_share_a_call_and_keep_their_own_answers(client, files, monkeypatch):
+    rows = [DEAD_OIL | {"api": api} for api in (*range(20, 35), 400)]
+    expected = pvtml.load(files["dead"]).predict(pd.DataFrame(rows))["mu_od_cp_pred"]
+    sizes, original = [], Model.predict_columns
+
+    def counted(model, columns, level=None):
+        sizes.append(len(columns["api"]))
+        return original(model, columns, level)
+
+    async def all_at_once():
+        async with httpx.AsyncClient(
+            transport=httpx.ASGITransport(client.app), base_url=str(client.base_url)
+        ) as each:
+            return await asyncio.gather(*(predict(each, "dead", row) for row in rows))
+
+    monkeypatch.setattr(Model, "predict_columns", counted)
+    *sound, bad = client.portal.call(all_at_once)
+    assert sizes == [len(rows)]
+    assert [each.json()["predictions"][0]["value"] for each in sound] == pytest.approx(
+        expected[:-1].tolist(), 1e-12
+    )
+    assert faults(bad) == [(0, "api")]
+
+
+_SPANS = {
+    "api": (0, 70),
+    "gas_sg": (0.55, 1.6),
+    "rsb_scf_stb": (0, 4000),
+    "temperature_f": (-20, 400),
+    "pressure_psia": (10, 12_000),
+    "psat_psia": (10, 8000),
+    "rs_scf_stb": (0, 1000),
+    "y_co2": (0, 0.6),
+    "y_h2s": (0, 0.6),
+}
+_OTHER_UNITS = {"temperature_f": "temperature_c", "pressure_psia": "P (barg)", "rsb_scf_stb": "Rsb (m3/m3)"}
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_skipping_the_reader_changes_no_answer(target):
+    served = published(target, "recommended").for_columns(OIL.keys() | {"pressure_psia"})
+    served.warmed.set()
+    fields = {name: st.floats(*_SPANS[name]) for name in served.columns if name in _SPANS}
+    rows = st.fixed_dictionaries({name: fields.pop(name) for name in served.model.inputs}, optional=fields)
+    skipped = []
+
+    @given(
+        rows, st.sets(st.sampled_from(list(_OTHER_UNITS))), st.sampled_from(units_of(TARGETS[target].column))
+    )
+    def check(row, renamed, unit):
+        row = {_OTHER_UNITS[k] if k in renamed else k: v / 3 if k in renamed else v for k, v in row.items()}
+        request = PredictRequest(rows=[row], unit=unit)
+        if direct := asyncio.run(Coalescer().answer(served, request)):
+            skipped.append(row)
+            assert direct == answer_by_reader(served, request)
+
+    check()
+    assert skipped
