@@ -1,16 +1,17 @@
 """Bubble points from composition: pvtml, split included, beside thermopack's solve alone."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from experiments.benchmarks.harness import Ratio, best_seconds
 from pvtml.data.catalogue import load_dataset
-from pvtml.eos import characterise, saturation_pressure
-from pvtml.method import Array, Columns
+from pvtml.eos import Saturation, characterise, saturation_pressure
+from pvtml.method import Array, Columns, Mask
 from pvtml.quantities import COMPOSITION
 
-ROWS = 50_000
+LAB_ROWS, MANY_ROWS = 500, 50_000
 
 
 def _thermopack(oils: Columns, eos: str) -> tuple[Array, Array]:
@@ -31,6 +32,12 @@ def _thermopack(oils: Columns, eos: str) -> tuple[Array, Array]:
     return bar, seconds
 
 
+def _batch(oils: Columns, kept: Mask, rows: int, eos: str, threads: int) -> Callable[[], Saturation]:
+    """The whole public call, input checks included, on the kept oils repeated to this many rows."""
+    batch = {name: np.resize(values[kept], rows) for name, values in oils.items()}
+    return partial(saturation_pressure, batch, batch["temperature_f"], eos=eos, threads=threads)
+
+
 def run() -> list[Ratio]:
     frame = load_dataset("alkandari-2017")
     oils = {name: frame[name].to_numpy(dtype=float) for name in (*COMPOSITION, "temperature_f")}
@@ -38,22 +45,22 @@ def run() -> list[Ratio]:
     for eos in ("srk", "pr"):
         bar, seconds = _thermopack(oils, eos)
         solved = np.isfinite(bar)
-        batch = {name: np.resize(values[solved], ROWS) for name, values in oils.items()}
-        solve = partial(saturation_pressure, batch, batch["temperature_f"], eos=eos)
-        np.testing.assert_allclose(solve(threads=2).pressure_bar, np.resize(bar[solved], ROWS), rtol=1e-6)
-        one, two = (best_seconds(partial(solve, threads=threads)) / ROWS for threads in (1, 2))
+        found = _batch(oils, solved, MANY_ROWS, eos, threads=2)().pressure_bar
+        np.testing.assert_allclose(found, np.resize(bar[solved], MANY_ROWS), rtol=1e-6)
+        ours = best_seconds(_batch(oils, solved, LAB_ROWS, eos, threads=1), repeats=50) / LAB_ROWS
+        one, two = (best_seconds(_batch(oils, solved, MANY_ROWS, eos, n)) / MANY_ROWS for n in (1, 2))
         peer = seconds[solved].mean()
         ratios += [
             Ratio(
                 f"{eos.upper()} bubble point on one thread, times thermopack's speed",
-                peer / one,
-                f"{one * 1e6:.1f} µs against {peer * 1e6:.0f} µs, on the {solved.sum()} oils it solves",
+                peer / ours,
+                f"{ours * 1e6:.1f} µs against {peer * 1e6:.0f} µs, on the {solved.sum()} oils it solves",
                 at_least=50,
             ),
             Ratio(
                 f"{eos.upper()} bubble point on two threads, times one thread's speed",
                 one / two,
-                f"{two * 1e6:.1f} µs against {one * 1e6:.1f} µs, {ROWS:,} rows",
+                f"{two * 1e6:.1f} µs against {one * 1e6:.1f} µs, {MANY_ROWS:,} rows",
                 at_least=1.7,
             ),
         ]

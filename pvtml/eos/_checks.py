@@ -60,7 +60,7 @@ def table_faults(tables: Array, kelvin: Array) -> dict[str, Mask]:
     amounts, absent = tables[:, AMOUNT], ~(tables[:, AMOUNT] > 0)
 
     def outside(row: int, low: float, high: float) -> Mask:
-        return ~(absent | ((tables[:, row] > low) & (tables[:, row] < high))).all(axis=1)
+        return np.logical_not((absent | ((tables[:, row] > low) & (tables[:, row] < high))).all(axis=1))
 
     return {
         "a mole fraction is blank, negative or infinite": ~((amounts >= 0) & (amounts < np.inf)).all(axis=1),
