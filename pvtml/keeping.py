@@ -1,4 +1,4 @@
-"""Puts a finished comparison on disk first, and then into the store, so that a store's failure loses nothing."""
+"""Puts a comparison on disk first and into the store second, so that a store's failure loses nothing."""
 
 import json
 import os
@@ -104,7 +104,7 @@ class Destination:
         except StoreError as error:
             result.folder = result.folder or _copy_results(staged, _new_folder(result.target))
             result.warnings.append(
-                f"{error} The results are safe in {result.folder}, and the model in {result.folder / MODEL_FILE}."
+                f"{error} The results are safe in {result.folder}, with the model as {MODEL_FILE}."
             )
 
 

@@ -65,13 +65,12 @@ def _compare(
     from pvtml.quantities import find_target
 
     target = find_target(target).name
-    Destination(out, False, None, training.get("export"), False).check([data, *([test] if test else [])])
-    table, blind = (
-        source and read_table(source, read_options, target=target) for source in (data, test or None)
-    )
-    for each in (table, blind):
-        if each is not None:
-            show_readings(each)
+    sources = [data, test] if test else [data]
+    Destination(out, False, None, training.get("export"), False).check(sources)
+    tables = [read_table(source, read_options, target=target) for source in sources]
+    for table in tables:
+        show_readings(table)
+    table, blind = tables[0], tables[1] if test else None
     options: dict[str, Any] = {"methods": methods, "use": use, "metric": metric, "quick": quick, "seed": seed}
     options |= {
         "folds": folds,

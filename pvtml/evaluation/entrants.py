@@ -51,7 +51,7 @@ def choose_entrants(rows: Rows, settings: Settings) -> Entrants:
     if entrants.learners and (count := rows.sample.fluid_count) < FEWEST_FLUIDS:
         entrants.notes.append(
             f"Only published methods are ranked: learning needs at least {FEWEST_FLUIDS} fluids, and there "
-            f"{'is 1' if count == 1 else f'are {count}'}. With fewer, a model could not be both fitted and tested."
+            f"{'is 1' if count == 1 else f'are {count}'}. Fewer cannot both fit a model and test it."
         )
         entrants.skipped += [Skipped(id_, "too few fluids to learn from") for id_ in entrants.learners]
         entrants.learners = []

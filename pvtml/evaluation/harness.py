@@ -123,7 +123,7 @@ class _Study:
             ),
             learning_curve_of=learned,
             learning_curve=curve,
-            test=blind and self._blind_test(model, blind),
+            test=self._blind_test(model, blind) if blind else None,
             versions=provenance.versions(),
             seconds=0.0,
         )
@@ -167,8 +167,9 @@ class _Study:
                 transforms=method.transforms() if isinstance(method, Learner) else [],
                 slices=self._slices(predicted),
                 probably_fitted=base.id in seen,
-                test_score=blind
-                and blind_statistics.score(values_of(method, blind_sample), len(method.inputs)),
+                test_score=blind_statistics.score(values_of(method, blind_sample), len(method.inputs))
+                if blind
+                else None,
             )
             entries.append(entry)
         return entries
@@ -216,7 +217,7 @@ class _Study:
             },
             reach=Reach.of(method.target, columns) if isinstance(method, Learned) else None,
             intervals=calibrate(worse),
-            outside_intervals=prior and calibrate(values_of(prior, self.sample)),
+            outside_intervals=calibrate(values_of(prior, self.sample)) if prior else None,
         )
 
     def _blind_test(self, model: Model, blind: Rows) -> BlindTest:

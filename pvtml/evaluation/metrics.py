@@ -8,7 +8,7 @@ from pvtml.method import Array, Indices
 from pvtml.models.loss import Metric, row_errors
 
 _RESAMPLES = 2000
-_LARGEST_NOISE = 0.5
+_LARGEST_NOISE = 0.6
 _ROWS_A_SLICE, _MOST_SLICES = 10, 10
 
 
@@ -44,21 +44,35 @@ class Scorer:
     def mean(self, predicted: Array, metric: Metric) -> float:
         return float(self.errors(predicted, metric).mean())
 
-    def within_noise(self, errors: Array, least: Array) -> bool:
-        """Whether `errors` exceed the `least` by at most one standard error of their difference.
+    def risk(self, predicted: Array, reference: Array) -> float:
+        """How far two sets of predictions are apart, as the root mean square of their log-ratio."""
+        with np.errstate(all="ignore"):
+            gaps = np.log(predicted / reference)
+        gaps = gaps[np.isfinite(gaps)]
+        return float(np.sqrt(np.mean(gaps**2))) if len(gaps) else 0.0
 
-        One wild fluid inflates the standard error as much as the gap, so a large gap is never noise.
+    def clear_gain(self, challenger: Array, holder: Array, metric: Metric, caution: float = 0.0) -> float:
+        """The challenger's lead less the noise: positive only if it should replace the holder.
+
+        The noise is one standard error of the paired difference, by fluid. The best of many methods on
+        few fluids is often just lucky, so it is at least `caution` times their distance over the fluids.
         """
-        gaps = errors - least
-        sums, _ = self.by_fluid(gaps - gaps.mean())
+        errors = self.errors(holder, metric)
+        gains = errors - self.errors(challenger, metric)
+        sums, _ = self.by_fluid(gains - gains.mean())
         if len(sums) < 2:
-            return True
-        return bool(gaps.sum() <= min(np.sqrt(len(sums)) * sums.std(ddof=1), _LARGEST_NOISE * least.sum()))
+            return 0.0
+        noise = max(
+            np.sqrt(len(sums)) * sums.std(ddof=1) / len(gains),
+            caution * self.risk(challenger, holder) / len(sums),
+        )
+        # One wild fluid inflates the noise as much as the lead, so a large lead always counts.
+        return float(gains.mean() - min(noise, _LARGEST_NOISE * errors.mean()))
 
     def by_fluid(self, values: Array) -> tuple[Array, Array]:
         """The sum of `values` and the number of rows, for each fluid."""
         sizes = np.bincount(self.fluids)
-        return np.bincount(self.fluids, values)[sizes > 0], sizes[sizes > 0].astype(float)
+        return np.bincount(self.fluids, values)[sizes > 0].astype(float), sizes[sizes > 0].astype(float)
 
 
 @dataclass(frozen=True)

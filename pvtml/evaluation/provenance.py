@@ -35,7 +35,7 @@ def versions() -> dict[str, str]:
 
 
 def probably_fitted(methods: Iterable[PublishedMethod], columns: Columns, measured_column: str) -> set[str]:
-    """The ids of methods whose authors probably had some of these rows. `columns` has the measurements too."""
+    """The methods whose authors probably had some of these rows. `columns` has the measurements too."""
     methods = list(methods)
     found = {method.id for method in methods if _holds_its_extremes(method, columns)}
     ids = {method.id for method in methods}

@@ -148,7 +148,7 @@ class Comparison:
 
     @property
     def predictions(self) -> pd.DataFrame:
-        """Each row's inputs, its measurement, and what every method predicted without having seen its fluid."""
+        """Each row's inputs, its measurement, and what every method predicted without its fluid."""
         sample, selected = self.rows.sample, self.selected
         columns = {
             "row": self.rows.row_numbers,

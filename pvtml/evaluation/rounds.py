@@ -134,6 +134,6 @@ def _blend(round_: Round, rows: Rows, entrants: Entrants, settings: Settings) ->
         members = [round_.tuned[id_] for id_ in COMMITTEE_MEMBERS]
         round_.tuned[COMMITTEE] = selection.committee(members, training, arguments([]))
     if ENSEMBLE in entrants.learners:
-        members = selection.best_few(singles, training, settings.metric)
+        members = selection.best_few(singles, prior, training, settings.metric)
         shared = arguments([member.method for member in members] + ([prior] if prior else []))
         round_.tuned[ENSEMBLE] = selection.ensemble(members, prior, training, shared)

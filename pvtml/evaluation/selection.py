@@ -15,39 +15,64 @@ from pvtml.models.catalogue import COMMITTEE, ENSEMBLE, FAMILIES
 from pvtml.models.loss import Metric, best_shift
 from pvtml.published import recommended
 
-_ENSEMBLE_SIZE = 5
-_COMPLEXITY = {"correlation": 1, "eos": 1, "refit": 2, "ml": 3, "hybrid": 3}
+# From the simplest up. Learned models rank together: none is simpler to use or to check than another.
+DEFAULT, PROVEN, PUBLISHED, REFIT, LEARNED = range(5)
+_RANKS = {"correlation": PUBLISHED, "eos": PUBLISHED, "refit": REFIT, "ml": LEARNED, "hybrid": LEARNED}
+# These did well on McCain's 1,794 worldwide bubble points; many others suit one region only.
+_PROVEN_FOR_PSAT = ("valko-mccain", "velarde", "standing", "lasater", "al-shammasi")
+_CAUTION = 8.0
+_NEAR_THE_BEST, _FEWEST_MEMBERS, _MOST_MEMBERS = 1.1, 3, 8
 
 
-def default_method(target: str, training: Training) -> str | None:
-    """The id of the method that would be used without any measurements."""
+def _ranks(methods: Sequence[Method], training: Training) -> dict[str, int]:
     try:
-        return recommended(target, training.sample.columns).id
+        default = recommended(methods[0].target, training.sample.columns).id
     except InputError:
-        return None
+        default = ""
+
+    def rank(method: Method) -> int:
+        if method.id == default:
+            return DEFAULT
+        # No viscosity correlation is good everywhere, so there is no reason to distrust the others more.
+        if method.kind == "correlation" and (method.target != "psat" or method.id in _PROVEN_FOR_PSAT):
+            return PROVEN
+        return _RANKS[method.kind]
+
+    return {method.id: rank(method) for method in methods}
 
 
 def simplest_of_the_best(
     predictions: Mapping[str, Array], ranks: Mapping[str, int], scorer: Scorer, metric: Metric
 ) -> str:
-    """The best method of the simplest rank that is within one standard error of the best of all."""
-    errors = {id_: scorer.errors(values, metric) for id_, values in predictions.items()}
-    by_error = sorted(errors, key=lambda id_: errors[id_].mean())
-    for rank in sorted({ranks[id_] for id_ in by_error}):
-        leader = next(id_ for id_ in by_error if ranks[id_] == rank)
-        if scorer.within_noise(errors[leader], errors[by_error[0]]):
-            return leader
-    return by_error[0]
+    """Start with the simplest method. Each further rank's best replaces it only by leading it clearly."""
+
+    def gain(challenger: str, holder: str) -> float:
+        caution = _CAUTION if ranks[challenger] > PROVEN else 0.0
+        return scorer.clear_gain(predictions[challenger], predictions[holder], metric, caution)
+
+    def best_of(ids: list[str], holder: str | None) -> str:
+        if ENSEMBLE in ids:
+            # One of many single models will beat it by luck, and do worse on new fluids.
+            return max(ids, key=lambda id_: (gain(id_, ENSEMBLE), id_ == ENSEMBLE))
+        if holder is None or ranks[ids[0]] == PROVEN:
+            return min(ids, key=lambda id_: scorer.mean(predictions[id_], metric))
+        return max(ids, key=lambda id_: gain(id_, holder))
+
+    first, *others = (
+        [id_ for id_ in predictions if ranks[id_] == rank]
+        for rank in sorted({ranks[id_] for id_ in predictions})
+    )
+    holder = best_of(first, None)
+    for ids in others:
+        challenger = best_of(ids, holder)
+        holder = challenger if gain(challenger, holder) > 0 else holder
+    return holder
 
 
 def choose_winner(candidates: Mapping[str, Tuned], training: Training, metric: Metric) -> str:
     sound = {id_: tuned for id_, tuned in candidates.items() if not getattr(tuned.method, "caution", "")}
     candidates = sound or candidates
-    methods: list[Method] = [tuned.method for tuned in candidates.values()]
-    default = default_method(methods[0].target, training)
-    ranks = {
-        id_: 0 if id_ == default else _COMPLEXITY[tuned.method.kind] for id_, tuned in candidates.items()
-    }
+    ranks = _ranks([tuned.method for tuned in candidates.values()], training)
     return simplest_of_the_best(
         {id_: t.inner for id_, t in candidates.items()}, ranks, training.scorer, metric
     )
@@ -66,9 +91,7 @@ def choose_base(
             rescaled[id_] = values * np.exp(best_shift(residuals[np.isfinite(residuals)], metric))
     if not rescaled:
         return None
-    default = default_method(library[0].target, training)
-    ranks = {id_: int(id_ != default) for id_ in rescaled}
-    return sound[simplest_of_the_best(rescaled, ranks, training.scorer, metric)]
+    return sound[simplest_of_the_best(rescaled, _ranks(library, training), training.scorer, metric)]
 
 
 def committee(members: Sequence[Tuned], training: Training, shared: dict[str, Any]) -> Tuned:
@@ -77,8 +100,18 @@ def committee(members: Sequence[Tuned], training: Training, shared: dict[str, An
     return Tuned(blend, blend.weigh(out_of_fold, training.inner).combine(out_of_fold))
 
 
-def best_few(candidates: Sequence[Tuned], training: Training, metric: Metric) -> list[Tuned]:
-    return sorted(candidates, key=lambda tuned: training.scorer.mean(tuned.inner, metric))[:_ENSEMBLE_SIZE]
+def best_few(
+    candidates: Sequence[Tuned], prior: PublishedMethod | None, training: Training, metric: Metric
+) -> list[Tuned]:
+    """Those near the least error. On few fluids, straying far from the prior counts against a method."""
+
+    def doubted_error(tuned: Tuned) -> float:
+        risk = training.scorer.risk(tuned.inner, training.inner.columns[known_key(prior)]) if prior else 0.0
+        return training.scorer.mean(tuned.inner, metric) + risk / np.sqrt(training.inner.fluid_count)
+
+    errors = np.array([doubted_error(tuned) for tuned in candidates])
+    count = np.clip(np.sum(errors <= _NEAR_THE_BEST * errors.min()), _FEWEST_MEMBERS, _MOST_MEMBERS)
+    return [candidates[index] for index in np.argsort(errors, kind="stable")[:count]]
 
 
 def ensemble(

@@ -98,7 +98,8 @@ def sweeps(target: str, sample: Sample) -> list[Sweep]:
     found = []
     for name, column, breaks in _MONOTONIC.get(target, ()):
         if column in columns and np.nanmin(columns[column]) < np.nanmax(columns[column]):
-            x = np.linspace(*np.nanquantile(columns[column], [0.05, 0.95]), _POINTS)
+            low, high = np.nanquantile(columns[column], [0.05, 0.95])
+            x = np.linspace(low, high, _POINTS)
             found.append(Sweep(name, column, x, _varied(base, column, np.tile(x, _FLUIDS)), breaks))
     return found
 

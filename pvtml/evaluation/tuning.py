@@ -84,7 +84,7 @@ def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner,
     styles = ("extended", "lumped")
     has_styles = len({feature_names(learner.target, columns, style) for style in styles}) > 1  # type: ignore[arg-type]
     tried: list[tuple[Learner, Array]] = []
-    errors: list[Array] = []
+    aimed: list[Array] = []
 
     def objective(trial: "Trial") -> float:
         regressor = replace(learner.regressor, **learner.regressor.suggest(trial))  # type: ignore[type-var]
@@ -92,9 +92,8 @@ def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner,
         candidate = replace(learner, regressor=regressor, style=style)  # type: ignore[arg-type]
         predicted = out_of_fold(candidate, training)
         tried.append((candidate, predicted))
-        aimed = predicted * np.exp(_shift(predicted, training.inner, learner.metric))
-        errors.append(training.scorer.errors(aimed, learner.metric))
-        return float(errors[-1].mean())
+        aimed.append(predicted * np.exp(_shift(predicted, training.inner, learner.metric)))
+        return training.scorer.mean(aimed[-1], learner.metric)
 
     with _quiet_optuna():
         sampler = optuna.samplers.TPESampler(seed=learner.seed, n_startup_trials=max(3, trials // 2))
@@ -102,7 +101,7 @@ def _search(learner: Learner, training: Training, trials: int) -> tuple[Learner,
         study.enqueue_trial({**learner.settings(), "style": learner.style})
         study.optimize(objective, n_trials=trials)
     best = study.best_trial.number
-    return tried[0 if training.scorer.within_noise(errors[0], errors[best]) else best]
+    return tried[best if training.scorer.clear_gain(aimed[best], aimed[0], learner.metric) > 0 else 0]
 
 
 @contextmanager

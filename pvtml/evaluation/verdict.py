@@ -27,11 +27,11 @@ def verdict(result: Comparison) -> str:
         return f"{expected}. No published method was compared with it."
     rival = f"{best.id} ({_error(best.score, metric)})"
     if result.entry(selected.id).published:
-        learned = any(not entry.published for entry in result.entries)
-        standing = "It is a published method, and nothing learned from this data clearly beats it"
-        if selected.id == best.id:
-            return f"{expected}. {standing if learned else 'It is the best of the published methods here'}."
-        return f"{expected}. {standing if learned else 'It is a published method'}; {rival} did better, but that lead is within the noise."
+        if selected.id != best.id:
+            return f"{expected}. It is a published method; the lead of {rival} over it is within the noise."
+        if all(entry.published for entry in result.entries):
+            return f"{expected}. It is the best of the published methods here."
+        return f"{expected}. It is a published method, and nothing learned from this data clearly beats it."
     lead = best.score.of(metric) - score.of(metric)
     p = "p < 0.001" if selected.p_value < 0.001 else f"p = {selected.p_value:.2g}"
     if lead <= 0:
@@ -82,7 +82,8 @@ def notes_on(result: Comparison) -> list[str]:
     ]
     if seen := [entry.id for entry in result.entries if entry.probably_fitted and entry.published]:
         notes.append(
-            f"Probably fitted by their authors on some of these rows, which flatters them and what builds on them: {', '.join(seen)}."
+            f"Probably fitted by their authors on some of these rows, which flatters them and what builds "
+            f"on them: {', '.join(seen)}."
         )
     most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
     if len(rows.sample) > most:

@@ -53,7 +53,7 @@ class Intervals:
         return cls(errors[order], np.cumsum(1 / sizes[codes[order]]) / (len(sizes) + 1), slope, span)
 
     def factor(self, predicted: Array, level: float) -> Array:
-        """The interval is [predicted / factor, predicted * factor]. NaN if fluids are too few for the level."""
+        """The interval is predicted / factor to predicted * factor. NaN if the fluids are too few."""
         position = np.searchsorted(self.levels, check_level(level) - 1e-9)
         error = self.errors[position] if position < len(self.errors) else np.nan
         return np.exp(error * np.clip(predicted, *self.span) ** self.slope)

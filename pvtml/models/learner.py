@@ -122,7 +122,7 @@ class Learner(Shaped):
         """ACE's transform of each input over its data range. Other regressors have none."""
         if not isinstance(self.regressor, Ace) or self.scaler_ is None:
             return []
-        grid = np.linspace(*self.regressor.ranges_, 40)
+        grid = np.linspace(self.regressor.ranges_[0], self.regressor.ranges_[1], 40)
         unscaled = grid * self.scaler_.scales + self.scaler_.means
         curves = zip(self._formulas(), unscaled.T, self.regressor.transformed(grid).T, strict=True)
         return [Transform(*curve) for curve in curves]

@@ -108,7 +108,7 @@ class Model:
         if missing := [name for name in self.inputs if name not in columns and name not in ZERO_IF_ABSENT]:
             raise InputError(
                 f"{self.method.id} needs {', '.join(missing)}, which the data lacks. "
-                f"Add it, name it with --column HEADER={missing[0]}, or give it with --set {missing[0]}=VALUE."
+                f"Add it, name it with --column HEADER={missing[0]}, or use --set {missing[0]}=VALUE."
             )
         used = {}
         for name in (*self.inputs, *self.optional_inputs):

@@ -23,7 +23,7 @@ def _offset(name: str, values: Array) -> float:
 
 
 def _stepwise(logs: Array, response: Array, weights: Array) -> list[int]:
-    """Add the term that explains most while its F-test allows, and drop any that no longer earns its place."""
+    """Add the term that explains most while its F-test allows, and drop any that stops passing."""
     from scipy.special import fdtrc
 
     def unexplained(terms: list[int]) -> float:

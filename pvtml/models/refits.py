@@ -68,6 +68,7 @@ class ScaleShift(Learned):
 
     def describe(self) -> Description:
         column = TARGETS[self.target].column
-        equation = f"# prior is the value of {self.base.id}.\n{column} = {self.scale_:.10g} * prior + {self.offset_:.10g}"
+        line = f"{column} = {self.scale_:.10g} * prior + {self.offset_:.10g}"
+        equation = f"# prior is the value of {self.base.id}.\n{line}"
         parameters = {"base": self.base.id, "scale": self.scale_, "offset": self.offset_}
         return Description(f"{self.base.name}, scaled and shifted", parameters, equation.replace("+ -", "- "))

@@ -7,7 +7,7 @@ from sklearn.metrics import mean_absolute_percentage_error, r2_score
 
 from pvtml.evaluation.folds import assign_folds
 from pvtml.evaluation.metrics import Scorer, Statistics, slices
-from pvtml.evaluation.selection import simplest_of_the_best
+from pvtml.evaluation.selection import LEARNED, PUBLISHED, simplest_of_the_best
 
 
 def scorer(measured, fluids=None, published=()):
@@ -76,5 +76,8 @@ def test_a_lead_within_the_noise_goes_to_the_simpler_method(lead, winner):
     errors = np.random.default_rng(0).uniform(0.1, 0.2, 30)
     predictions = {"simple": 1 + errors, "complex": 1 + errors[::-1] - lead}
     assert (
-        simplest_of_the_best(predictions, {"simple": 1, "complex": 3}, scorer(np.ones(30)), "aare") == winner
+        simplest_of_the_best(
+            predictions, {"simple": PUBLISHED, "complex": LEARNED}, scorer(np.ones(30)), "aare"
+        )
+        == winner
     )

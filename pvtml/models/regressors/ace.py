@@ -71,7 +71,7 @@ def alternate(features: Array, response: Array, weights: Array, bandwidth: float
 
 
 def _powers(x: Array, degree: int) -> Array:
-    return polynomial.polyvander(x, degree)[:, 1:]
+    return polynomial.polyvander(x, degree)[:, 1:].astype(float)
 
 
 def _extended(coefficients: Array, x: Array, low: Array, high: Array) -> Array:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from pvtml.method import Array
 from pvtml.models.regressors.base import Problem, Regressor
 from pvtml.models.regressors.forest import Forest
