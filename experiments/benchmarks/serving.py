@@ -43,7 +43,7 @@ Answers = list[tuple[int, int, bytes]]
 """The row that was sent, the status code and the body."""
 
 
-def _load(port: int, path: str, key: str, go_on: Callable[[int], bool], **more: str) -> Answers:
+def _load(port: int, path: str, key: str, go_on: Callable[[int], bool], **more: float) -> Answers:
     """Send rows one at a time over kept connections. An HTTP library would cost more than the server."""
     bodies = [json.dumps({key: [row | more]}) for row in ROWS.to_dict("records")]
     head = f"POST {path} HTTP/1.1\r\nHost: {LOOPBACK}:{port}\r\nContent-Type: application/json\r\n"
@@ -98,7 +98,7 @@ def _numbers(content: dict[str, Any]) -> list[float]:
     return list(content["predictions"][0].values())[:3]
 
 
-def _rate(port: int, path: str, key: str, expected: Any, **more: str) -> float:
+def _rate(port: int, path: str, key: str, expected: Any, **more: float) -> float:
     start = time.perf_counter()
     answers = _load(port, path, key, lambda _: time.perf_counter() < start + SECONDS_A_ROUND, **more)
     seconds = time.perf_counter() - start
@@ -107,8 +107,8 @@ def _rate(port: int, path: str, key: str, expected: Any, **more: str) -> float:
     return len(answers) / seconds
 
 
-def _speed(name: str, our_port: int, their_port: int, **more: str) -> Ratio:
-    """A field that pvtml does not know sends each request through the reader, as MLflow's always are."""
+def _speed(name: str, our_port: int, their_port: int, **more: float) -> Ratio:
+    """`more` is a field to interpret, which sends each request through the reader, as MLflow's all are."""
     targets = (
         (our_port, f"/v1/models/{name}/predict", "rows"),
         (their_port, "/invocations", "dataframe_records"),
@@ -118,7 +118,7 @@ def _speed(name: str, our_port: int, their_port: int, **more: str) -> Ratio:
         [[_rate(*target, expected, **more) for target in targets] for _ in range(ROUNDS)], axis=0
     )
     detail = f"{ours:,.0f} requests/s; mlflow {theirs:,.0f}"
-    work = f"One-row requests{' with a stray field' * bool(more)}, {MODELS[name]}: times mlflow"
+    work = f"One-row requests{' through the reader' * bool(more)}, {MODELS[name]}: times mlflow"
     return Ratio(work, ours / theirs, detail, at_least=None if more else 3)
 
 
@@ -167,4 +167,4 @@ def run() -> list[Ratio]:
         for each in (port, *peers.values()):
             _await_port(each)
         speeds = [_speed(name, port, peer) for name, peer in peers.items()]
-        return [*speeds, _speed("light", port, peers["light"], rig="A"), _swap(port)]
+        return [*speeds, _speed("light", port, peers["light"], oil_sg=0.85), _swap(port)]

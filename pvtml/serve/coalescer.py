@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvtml.data import composition
-from pvtml.data.headers import SAMPLE, parse_header
+from pvtml.data.headers import SAMPLE, parse_header, split_tail
 from pvtml.data.units import KINEMATIC, find_unit, to_canonical, units_of
 from pvtml.quantities import COMPONENTS, FLUID, QUANTITIES, TARGETS
-from pvtml.serve.rows import Answer, Row, as_records, is_number
+from pvtml.serve.rows import Answer, Row, as_records, is_number, notes_on_unknown
 from pvtml.serve.schemas import PredictRequest
 from pvtml.serve.served import Served
 
-_LABELS = (FLUID, SAMPLE)
+_LABELS, _UNKNOWN = (FLUID, SAMPLE), ""
 # From other columns, such as oil_sg or a separator's GOR, the reader may derive an input.
 _PLAIN = {name: {target.column, *target.inputs, *target.on_request} for name, target in TARGETS.items()}
 _CONVERTED = ("pressure", "temperature", "gor")
@@ -45,29 +45,32 @@ class _Batch(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _field(key: str) -> _Field | None:
-    """One of pvtml's own names, or one that states its unit as `temperature_c` does."""
+    """What a key stands for whatever its value and its company, or None if the reader must decide."""
     if key in QUANTITIES:
         return _Field(key, key, "")
-    meaning = parse_header(key)
-    if (
-        meaning
-        and meaning.unit
-        and meaning.name in QUANTITIES
-        and QUANTITIES[meaning.name].dimension in _CONVERTED
-    ):
-        return _Field(key, meaning.name, meaning.unit)
+    if (meaning := parse_header(key)) is None:
+        return _Field(key, _UNKNOWN, "") if key.strip() and not parse_header(split_tail(key)[0]) else None
+    converted = meaning.name in QUANTITIES and QUANTITIES[meaning.name].dimension in _CONVERTED
+    if meaning.name in _LABELS or (converted and meaning.unit):
+        return _Field(key, meaning.name, meaning.unit or "")
     return None
 
 
-def _batch_for(served: Served, request: PredictRequest) -> _Batch | None:
-    target, fields = TARGETS[served.model.target], {}
+def _batch_for(served: Served, request: PredictRequest) -> tuple[_Batch, list[str]] | None:
+    """The batch that this request can join, and its keys that mean nothing."""
+    target, fields, labels, unknown = TARGETS[served.model.target], {}, set(), []
     for key, value in request.rows[0].items():
-        if key in _LABELS and (isinstance(value, str) or is_number(value)):
-            continue
-        field = _field(key) if is_number(value) and len(key) <= _LONGEST_KEY else None
-        if field is None or field.column not in _PLAIN[target.name] or field.column in fields:
+        if len(key) > _LONGEST_KEY or (field := _field(key)) is None:
             return None
-        fields[field.column] = field
+        can_be_carried = value is None or isinstance(value, str) or is_number(value)
+        if field.column == _UNKNOWN and can_be_carried:
+            unknown.append(key)
+        elif field.column in _LABELS and field.column not in labels and can_be_carried:
+            labels.add(field.column)
+        elif field.column in _PLAIN[target.name] and field.column not in fields and is_number(value):
+            fields[field.column] = field
+        else:
+            return None
     shares = [float(request.rows[0][name]) for name in COMPONENTS if name in fields]
     # The reader has a note for a composition that is incomplete, or well off its sum.
     if shares and (len(shares) < len(COMPONENTS) or abs(sum(shares) - 100) > _ROUNDING_MOLE_PERCENT):
@@ -77,7 +80,7 @@ def _batch_for(served: Served, request: PredictRequest) -> _Batch | None:
     # The model runs in the event loop, where there is no time for a first call.
     if unit is None or unit == KINEMATIC or served.missing(fields) or not served.warmed.is_set():
         return None
-    return _Batch(served, frozenset(fields.values()), request.level, unit)
+    return _Batch(served, frozenset(fields.values()), request.level, unit), unknown
 
 
 def _predict(batch: _Batch, rows: list[Row]) -> list[dict[str, Any]]:
@@ -97,8 +100,9 @@ class Coalescer:
 
     async def answer(self, served: Served, request: PredictRequest) -> Answer | None:
         """The answer, or None if the request needs the reader."""
-        if len(request.rows) > 1 or (batch := _batch_for(served, request)) is None:
+        if len(request.rows) > 1 or (found := _batch_for(served, request)) is None:
             return None
+        batch, unknown = found
         loop = asyncio.get_running_loop()
         if not self._waiting:
             # There is no waiting for company: a batch is what came in while the last one was worked on.
@@ -106,7 +110,9 @@ class Coalescer:
         future = loop.create_future()
         self._waiting[batch].append((request.rows[0], future))
         record = await future
-        return None if record["value"] is None else Answer(batch.served, [record], batch.unit)
+        if record["value"] is None:
+            return None
+        return Answer(batch.served, [record], batch.unit, notes_on_unknown(unknown))
 
     def _flush(self) -> None:
         batches, self._waiting = self._waiting, defaultdict(list)

@@ -35,7 +35,7 @@ _Name = Annotated[
     str,
     Path(
         description="A trained model, `TARGET:METHOD` for a published method, or `TARGET:recommended`.",
-        examples=["psat:standing"],
+        openapi_examples={"Standing's bubble point": {"value": "psat:standing"}},
     ),
 ]
 _REFUSALS: dict[int | str, dict[str, Any]] = {

@@ -50,6 +50,11 @@ def as_records(prediction: Prediction, column: str, unit: str) -> list[dict[str,
     return [{"value": v, "lo": lo, "hi": hi, "status": s} for v, lo, hi, s in zip(*parts, strict=True)]
 
 
+def notes_on_unknown(keys: list[str]) -> list[str]:
+    """A misspelt optional input would otherwise pass in silence."""
+    return [f"Not understood, and not used: {', '.join(keys)}."] if keys else []
+
+
 def unit_for(table: LabTable, column: str, asked: str | None) -> str:
     try:
         return result_unit(table, column, asked)
@@ -79,10 +84,8 @@ def answer_by_reader(served: Served, request: PredictRequest) -> Answer:
     served, table = read_rows(served, request.rows)
     column = TARGETS[served.model.target].column
     unit = unit_for(table, column, request.unit)
-    notes = list(table.notes)
     carried = [each.header for each in table.readings if not each.quantity and not each.remark]
-    if unknown := [header for header in carried if header != table.sample_header]:
-        notes.append(f"Not understood, and not used: {', '.join(unknown)}.")
+    notes = table.notes + notes_on_unknown([header for header in carried if header != table.sample_header])
     prediction = predict_rows(served.model, table, request.level)
     served.warmed.set()
     return Answer(served, as_records(prediction, column, unit), unit, notes)

@@ -184,6 +184,12 @@ def test_a_wrong_token_is_asked_for_again(tab, address):  # noqa: F811
     expect(tab.page.get_by_text("That is not the token.")).to_be_visible()
 
 
-def test_the_api_page_works_offline(page, address):
+def test_the_api_page_works_offline(page):
     page.get_by_role("link", name="API").click()
-    expect(page.get_by_text("/predict-file")).to_be_visible()
+    page.get_by_role("button", name="Authorize").click()
+    page.get_by_label("auth-bearer-value").fill(TOKEN)
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Close").last.click()
+    page.get_by_text("/v1/models/{name}/predict", exact=True).click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table")).to_contain_text(f'"value": {int(STANDING_PSIA)}.')

@@ -190,6 +190,7 @@ _SPANS = {
     "y_co2": (0, 0.6),
     "y_h2s": (0, 0.6),
 }
+_STRAYS = ("Well", "sample", "fluid", "note", "y_hs2", "printed_srk_psia", "Pb (furlongs)")
 _OTHER_UNITS = {"temperature_f": "temperature_c", "pressure_psia": "P (barg)", "rsb_scf_stb": "Rsb (m3/m3)"}
 
 
@@ -199,14 +200,18 @@ def test_skipping_the_reader_changes_no_answer(target):
     served.warmed.set()
     fields = {name: st.floats(*_SPANS[name]) for name in served.columns if name in _SPANS}
     rows = st.fixed_dictionaries({name: fields.pop(name) for name in served.model.inputs}, optional=fields)
+    strays = st.dictionaries(st.sampled_from(_STRAYS), st.sampled_from(["a", 7, None]), max_size=2)
     skipped = []
 
     @given(
-        rows, st.sets(st.sampled_from(list(_OTHER_UNITS))), st.sampled_from(units_of(TARGETS[target].column))
+        rows,
+        strays,
+        st.sets(st.sampled_from(list(_OTHER_UNITS))),
+        st.sampled_from(units_of(TARGETS[target].column)),
     )
-    def check(row, renamed, unit):
+    def check(row, more, renamed, unit):
         row = {_OTHER_UNITS[k] if k in renamed else k: v / 3 if k in renamed else v for k, v in row.items()}
-        request = PredictRequest(rows=[row], unit=unit)
+        request = PredictRequest(rows=[row | more], unit=unit)
         if direct := asyncio.run(Coalescer().answer(served, request)):
             skipped.append(row)
             assert direct == answer_by_reader(served, request)

@@ -6,6 +6,7 @@ import { capital, count, label, lowerLabel, parseNumber, sentences } from "./wor
 
 const IGNORE = "ignore", LABELS = { fluid: "Name of the fluid", sample: "Name of the sample" };
 const SEVERITIES = { impossible: "error", suspect: "warning", note: "note" };
+const ENCODINGS = { "": "Work it out", "utf-8": "UTF-8", cp1252: "Western", cp1251: "Cyrillic", cp1256: "Arabic", gb18030: "Chinese" };
 // Room for what travels with the file.
 const SPARE_BYTES = 10_000;
 
@@ -116,6 +117,7 @@ export class LabFile {
         sheets.length > 1 && field("Sheet", select("sheet", sheetChoices, found.sheet ?? "", (title) => this.#change(() => this.#forget(title || undefined)), { "aria-label": "Sheet" })),
         setting("Where no unit is stated", "system", { "": "Work it out", field: "Field units", metric: "Metric units" }),
         setting("Decimal mark", "decimal", { "": "Work it out", ".": "Point (1.5)", ",": "Comma (1,5)" }),
+        !sheets.length && setting("Text encoding", "encoding", ENCODINGS),
         corrected && button("Undo my corrections", () => this.#change(() => this.#forget(options.sheet))),
       ),
       columns.length > 0 && table("Columns", ["Your column", ["First values", "cells"], "Read as", "Unit"], columns.map((column) => this.#row(column, found)), "columns"),
