@@ -42,12 +42,17 @@ def probably_fitted(methods: Iterable[PublishedMethod], columns: Columns, measur
     for dataset in DATASETS.values():
         if ids.intersection(dataset.fitted_by) and dataset.available:
             known = load_dataset(dataset.name)
-            if measured_column in known and "temperature_f" in known:
-                theirs = set(zip(known[measured_column], known["temperature_f"], strict=True))
-                ours = set(
-                    zip(columns[measured_column].tolist(), columns["temperature_f"].tolist(), strict=True)
-                )
-                if len(theirs & ours) >= max(_SHARED_ROWS, 0.03 * min(len(theirs), len(ours))):
+            shared = [
+                name
+                for name in (measured_column, "temperature_f", "c1", "api")
+                if name in known and name in columns
+            ]
+            if measured_column in shared and len(shared) > 2:
+                # The user's copy may have been converted to other units and rounded.
+                alike = np.ones((len(columns[measured_column]), len(known)), dtype=bool)
+                for name in shared:
+                    alike &= np.isclose(columns[name][:, None], known[name].to_numpy(float), rtol=0.002)
+                if alike.any(axis=1).sum() >= max(_SHARED_ROWS, 0.03 * min(alike.shape)):
                     found |= ids.intersection(dataset.fitted_by)
     return found
 

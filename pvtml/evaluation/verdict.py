@@ -34,7 +34,7 @@ def verdict(result: Comparison) -> str:
         return f"{expected}. It is a published method, and nothing learned from this data clearly beats it."
     lead = best.score.of(metric) - score.of(metric)
     p = "p < 0.001" if selected.p_value < 0.001 else f"p = {selected.p_value:.2g}"
-    if lead <= 0:
+    if lead <= 1e-6 * score.of(metric):
         return (
             f"{expected}. That does not beat the best published method, {rival}, which is a sound choice too."
         )

@@ -22,9 +22,8 @@ class Scaler:
         return cls(np.nanmean(filled, axis=0), np.where(deviations > 1e-9, deviations, 1.0))
 
     def __call__(self, matrix: Array) -> Array:
-        scaled = (matrix - self.means) / self.scales
-        scaled[np.isnan(scaled)] = 0.0
-        return scaled
+        with np.errstate(over="ignore"):
+            return np.nan_to_num((matrix - self.means) / self.scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class Reach:
     def distance(self, columns: Columns) -> Array:
         """In radii of the ellipsoid: at most 1 inside it."""
         matrix = feature_matrix(self.features, with_solution_state(self.target, columns))
-        return np.linalg.norm(self.scaler(matrix) @ self.whitening, axis=1)
+        return np.linalg.norm(np.clip(self.scaler(matrix), -1e6, 1e6) @ self.whitening, axis=1)
 
     def trust(self, columns: Columns) -> Array:
         """The share of a learned correction to apply: all of it inside, and 2 % at three radii."""

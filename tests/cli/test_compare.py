@@ -58,7 +58,8 @@ def test_the_terminal_shows_the_board_the_verdict_and_the_rows_left_out(cli):
     )
     assert "alkandari-extended" in done.stdout
     assert "on a new fluid, expect" in done.stdout
-    assert done.stderr.count("Left out row") == 2
+    assert "Left out row 28: no measured Bubble Point (bar).\nLeft out row 15: impossible" in done.stderr
+    assert "saw these rows" in done.stdout
     assert len(list(Path("results").glob("psat-*/report.html"))) == 1
 
 

@@ -87,7 +87,7 @@ class Ace(Regressor):
 
     id = "ace"
     name = "Alternating conditional expectations"
-    trials = 8
+    trials = 6
     style = "lumped"
 
     bandwidth: float = 1.0

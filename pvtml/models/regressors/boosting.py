@@ -22,7 +22,7 @@ class Boosting(Regressor):
 
     id = "xgboost"
     name = "Gradient boosting (XGBoost)"
-    trials = 8
+    trials = 6
 
     depth: int = 5
     learning_rate: float = 0.05
