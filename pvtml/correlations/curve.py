@@ -16,8 +16,6 @@ from pvtml.correlations.remarks import measured_or, note, only
 from pvtml.method import Array, Columns
 from pvtml.quantities import FIELD
 
-__all__ = ["solution_state"]
-
 STATE_INPUTS = ("psat_psia", "gas_sg", "separator_gas_sg")
 """The optional columns behind a bubble point. One of the first two must be there."""
 

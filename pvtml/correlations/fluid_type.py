@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pvtml.correlations.formula import as_arrays
 from pvtml.method import Columns, Mask, row_count
 
-__all__ = ["fluid_type_from_c7plus", "fluid_type_from_gor", "looks_like_gas"]
+__all__ = ["fluid_type_from_c7plus", "fluid_type_from_gor"]
 
 _GAS_ABOVE_GOR = 3200
 _GAS_BELOW_C7PLUS = 12.9

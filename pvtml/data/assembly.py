@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pvtml.data import composition
-from pvtml.data.checks.limits import MOLE_SUM_TOLERANCE
+from pvtml.data.checks.limits import DOUBTFUL_MOLE_SUM, MOLE_SUM_TOLERANCE
 from pvtml.data.formats.layout import meaning_of
 from pvtml.data.formats.rows import Rows
 from pvtml.data.headers import SAMPLE, split_tail, squash
@@ -22,7 +22,6 @@ from pvtml.method import Array, Mask
 from pvtml.quantities import FLUID, GAS_IMPURITIES, QUANTITIES
 
 _FOOTNOTE = re.compile(r"\s*([*#†‡(\[¹²³]|(notes?|sources?|remarks?)\b|\d\)|[^:]*:(\s|$))", re.IGNORECASE)
-_DOUBTFUL_MOLE_SUM = 1.0
 
 _Parsed = dict[Column, tuple[Array, Mask]]
 
@@ -42,7 +41,7 @@ def assemble(plan: Plan, rows: Rows) -> LabTable:
     with np.errstate(all="ignore"):
         columns, sums = _canonical_columns(plan, parsed, len(frame), notes)
         gap = np.abs(np.nan if sums is None else sums - 100)
-    if (doubtful := (gap >= _DOUBTFUL_MOLE_SUM) & (gap <= MOLE_SUM_TOLERANCE)).any():
+    if (doubtful := (gap >= DOUBTFUL_MOLE_SUM) & (gap <= MOLE_SUM_TOLERANCE)).any():
         notes.append(
             f"The composition of {listed(numbers[doubtful])} was 1 % or more from 100, and is scaled to it."
         )

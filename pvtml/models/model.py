@@ -40,7 +40,7 @@ class Model:
     """What `pvtml.train` makes and `pvtml.load` returns.
 
     `ranges` are the extremes of each input in the training data. `metadata` says how it was trained
-    and what it scored.
+    and what it scored. Make one by training, loading or `published`: the constructor is internal.
     """
 
     method: Method

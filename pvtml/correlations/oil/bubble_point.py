@@ -17,6 +17,21 @@ from pvtml.correlations.remarks import refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "al_marhoun",
+    "al_shammasi",
+    "de_ghetto",
+    "dindoruk_christman",
+    "glaso",
+    "kartoatmodjo_schmidt",
+    "lasater",
+    "petrosky_farshad",
+    "standing",
+    "valko_mccain",
+    "vazquez_beggs",
+    "velarde",
+]
+
 
 @correlation("psat", "valko-mccain", sources.VALKO_MCCAIN, PRINTED)
 def valko_mccain(

@@ -8,6 +8,8 @@ from pvtml.correlations.remarks import refuse
 from pvtml.correlations.source import PRINTED, REPRODUCED, Source
 from pvtml.method import Array
 
+__all__ = ["alkandari_extended", "alkandari_lumped", "gholami", "jarrahian"]
+
 _PAPER = "Alkandari, Elsharkawy, Malallah and Alomair (2017)"
 _ALKANDARI = Source(
     "Alkandari et al.",

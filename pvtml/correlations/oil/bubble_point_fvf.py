@@ -17,6 +17,24 @@ from pvtml.correlations.oil._terms import (
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "al_marhoun",
+    "al_marhoun_1992",
+    "al_shammasi",
+    "almehaideb",
+    "glaso",
+    "hanafy",
+    "kartoatmodjo_schmidt",
+    "khairy",
+    "levitan_murtha",
+    "macary_el_batanoney",
+    "mccain",
+    "petrosky_farshad",
+    "standing",
+    "standing_alternative",
+    "vazquez_beggs",
+]
+
 _MCCAIN_TEXT = """\
 oil_sg = 141.5 / (131.5 + api)
 apparent = {a0} + gas_sg * ({a1} + ({a2} + {a3} * pseudo) * pseudo) + ({a4} + {a5} * pseudo) * pseudo

@@ -12,6 +12,33 @@ from pvtml.correlations.remarks import measured_or, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "al_marhoun_1985",
+    "almehaideb",
+    "de_ghetto_heavy",
+    "dokla_osman",
+    "elsharkawy_alikhan",
+    "farshad",
+    "farshad_alternative",
+    "hanafy",
+    "hassan",
+    "khairy",
+    "khamehchi",
+    "labedi",
+    "labedi_separator",
+    "levitan_murtha",
+    "macary_el_batanoney",
+    "mazandarani_asghari",
+    "muherei_hassan_lsq",
+    "muherei_hassan_solver",
+    "muherei_labedi_lsq",
+    "muherei_labedi_solver",
+    "muherei_levitan_lsq",
+    "muherei_levitan_solver",
+    "owolabi_cook_inlet",
+    "owolabi_north_slope",
+]
+
 _MUHEREI = Source(
     "Muherei et al.",
     "Muherei, BinMerdhah and Baarimah, Evaluation and Improvement of "

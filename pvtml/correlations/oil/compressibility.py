@@ -15,6 +15,8 @@ from pvtml.correlations.source import Source
 from pvtml.method import Array
 from pvtml.quantities import FIELD
 
+__all__ = ["from_bubble_point", "from_initial_pressure", "saturated", "tangent"]
+
 _FT3_PER_BARREL = 5.614583
 _LEAST_GOR, _LEAST_PB = 12, 120.7
 _SPIVEY = Source(

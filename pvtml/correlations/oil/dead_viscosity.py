@@ -9,6 +9,26 @@ from pvtml.correlations.remarks import note, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "al_head",
+    "al_khafaji",
+    "beal",
+    "beggs_robinson",
+    "bergman",
+    "bergman_one_point",
+    "bergman_sutton",
+    "de_ghetto",
+    "dindoruk_christman",
+    "elsharkawy_alikhan",
+    "glaso",
+    "kartoatmodjo_schmidt",
+    "labedi",
+    "lewis_squires",
+    "naseri",
+    "ng_egbogah",
+    "petrosky_farshad",
+]
+
 _NG_EGBOGAH = Source(
     "Ng-Egbogah",
     "Ng and Egbogah (1983), Petroleum Society of CIM, Banff",

@@ -15,6 +15,8 @@ from pvtml.correlations.remarks import only
 from pvtml.method import Array
 from pvtml.quantities import FIELD
 
+__all__ = ["oil_density", "oil_fvf"]
+
 _ARGUMENTS = (*FIELD, "pressure_psia", "psat_psia", "rs_scf_stb", "separator_gas_sg")
 
 

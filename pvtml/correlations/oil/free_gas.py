@@ -8,6 +8,8 @@ from pvtml.correlations.oil._terms import separator_gravity
 from pvtml.correlations.remarks import refuse
 from pvtml.method import Array
 
+__all__ = ["free_gas_sg"]
+
 LOWEST_PRESSURE_PSIA = 314.7
 _SOURCE = MCCAIN_HILL.spanning(
     api=(11.6, 63),

@@ -14,6 +14,27 @@ from pvtml.correlations.remarks import measured_or, note, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "abu_khamsin",
+    "al_head",
+    "al_khafaji",
+    "aziz",
+    "beggs_robinson",
+    "bergman",
+    "bergman_sutton",
+    "chew_connally",
+    "de_ghetto",
+    "dindoruk_christman",
+    "hossain",
+    "kartoatmodjo_schmidt",
+    "khamehchi",
+    "khan",
+    "khan_below",
+    "labedi",
+    "labedi_below",
+    "petrosky_farshad",
+]
+
 _CHEW_CONNALLY = Source(
     "Chew-Connally",
     "Chew and Connally (1959), Trans. AIME 216, 23-25, as fitted by Standing (1981)",

@@ -28,6 +28,17 @@ from pvtml.correlations.remarks import note, refuse
 from pvtml.correlations.source import PRINTED, TWO_SOURCES
 from pvtml.method import Array
 
+__all__ = [
+    "al_marhoun",
+    "glaso",
+    "kartoatmodjo_schmidt",
+    "khamehchi",
+    "petrosky_farshad",
+    "standing",
+    "vazquez_beggs",
+    "velarde",
+]
+
 # The span of the data on which McCain et al. tested it.
 _VELARDE = sources.VELARDE.spanning(
     **sources.field((11.6, 56.2), (0.5548, 1.472), (43, 1808), (70, 320), (415, 7750))

@@ -9,6 +9,21 @@ from pvtml.correlations.remarks import note, only, refuse
 from pvtml.correlations.source import ONE_SOURCE, PRINTED, TWO_SOURCES, Source
 from pvtml.method import Array
 
+__all__ = [
+    "al_head",
+    "al_khafaji",
+    "beal",
+    "bergman_sutton",
+    "de_ghetto",
+    "dindoruk_christman",
+    "hossain",
+    "kartoatmodjo_schmidt",
+    "khan",
+    "labedi",
+    "petrosky_farshad",
+    "vazquez_beggs",
+]
+
 _BERGMAN_SUTTON = Source("Bergman-Sutton", "Bergman and Sutton (2006), SPE 103144")
 _KARTOATMODJO_SCHMIDT = sources.KARTOATMODJO_SCHMIDT.spanning(
     mu_ob_cp=(0.168, 184.86), pressure_psia=(24.7, 6014.7)

@@ -5,13 +5,18 @@ from collections import defaultdict
 import numpy as np
 
 from pvtml.data.checks.findings import Finding, finding, quoted
-from pvtml.data.checks.limits import MOLE_SUM_TOLERANCE, beyond_limits, excess_impurities, mole_sums
+from pvtml.data.checks.limits import (
+    DOUBTFUL_MOLE_SUM,
+    MOLE_SUM_TOLERANCE,
+    beyond_limits,
+    excess_impurities,
+    mole_sums,
+)
 from pvtml.data.table import LabTable, UnreadableCell
 from pvtml.data.units import KINEMATIC, from_canonical, to_canonical
 from pvtml.method import Array
 from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES, Target
 
-_DOUBTFUL_MOLE_SUM = 1.0
 MEASUREMENT_SCATTER = 1.02
 
 
@@ -54,7 +59,7 @@ def composition_sums(table: LabTable) -> list[Finding]:
         ):
             message = f"The composition sums to {_examples(sums[rows])} mol %. {remedy}"
             found += finding(table, "mole-sum", "impossible", message, rows, related=COMPONENTS)
-        rows = ~far & (gap >= _DOUBTFUL_MOLE_SUM)
+        rows = ~far & (gap >= DOUBTFUL_MOLE_SUM)
         message = f"The composition sums to {_examples(sums[rows])} mol %, which rounding does not explain."
         found += finding(table, "mole-sum", "suspect", message, rows, related=COMPONENTS)
     if (excess := excess_impurities(table.columns)) is not None:

@@ -9,6 +9,7 @@ from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES
 
 MOLE_SUM_TOLERANCE = 3.0
 """In mole percent. Rounding and unlisted traces stay far below it; beyond it a number is wrong or absent."""
+DOUBTFUL_MOLE_SUM = 1.0
 
 
 def beyond_limits(name: str, values: Array) -> Mask:
