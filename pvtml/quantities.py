@@ -55,7 +55,7 @@ _ALIASES = {
     "c6": ("hexane|c6h14|c6s", "total c6|hexanes", "c6 total"),
     "c7plus": ("heptane+|c7p", "total c7+", "c7+ total|fraction"),
     "h2s": ("hydrogen sulfide",),
-    "api": (f"oil|crude|degrees|deg|o|{_STO}| api gravity|grav|", "gamma api"),
+    "api": (f"oil|crude|degrees|deg|o|{_STO}| api gravity|grav|", "gamma api", "api grad"),
     "oil_sg": (f"oil|crude|crudeoil|{_STO} {_SG}", f"{_SG} o|oil|sto", f"{_STO} {_RHO}", f"{_RHO} sto|osc"),
     "gas_sg": (f"total|surface|solution|average|avg| gas {_SG}", f"{_SG} g|gas", "gg|yg|gsg"),
     "rsb_scf_stb": (
@@ -73,7 +73,7 @@ _ALIASES = {
     "y_co2": ("y|gas co2",),
     "y_h2s": ("y|gas h2s",),
     "psat_psia": (
-        "pb|pbp|pbub|pbubble|psat|ps|bp|bpp|bubblepoint|bubblept|blasendruck|sattigungsdruck",
+        "pb|pbp|pbub|pbubble|psat|ps|bp|bpp|bubblepoint|bubblept|blasendruck|blasenpunktdruck|sattigungsdruck",
         f"bubble|bubblepoint|bubblept|bub|bp|saturation|sat {_P}",
         f"pressure {_PB}",
     ),
@@ -233,6 +233,8 @@ CUT_STEMS = _spellings(
 )
 
 FLUID = "fluid"
+DEAD_OIL_GOR = 1.0
+"""In scf/STB. An oil with less has no bubble point to speak of."""
 COMPONENTS = ("n2", "co2", "h2s", "c1", "c2", "c3", "c4", "c5", "c6", "c7plus")
 COMPOSITION = (*COMPONENTS, "sg_c7plus", "mw_c7plus")
 FIELD = ("api", "gas_sg", "rsb_scf_stb", "temperature_f")

@@ -1,4 +1,7 @@
-"""A default comparison against FLAML, given the same folds and wall time. Run `pvtml datasets fetch black-oil` first."""
+"""A default comparison against FLAML, given the same folds and wall time.
+
+Run `pvtml datasets fetch black-oil` first.
+"""
 
 import json
 import os

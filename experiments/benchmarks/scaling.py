@@ -1,4 +1,4 @@
-"""How training grows from 2,000 to 20,000 synthetic rows. Ten times the rows should cost at most ten times as much."""
+"""How training grows from 2,000 to 20,000 synthetic rows. It should cost at most ten times as much."""
 
 import os
 import subprocess

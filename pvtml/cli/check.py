@@ -81,6 +81,8 @@ def check(
     for text in missing.values():
         print(text)
     _print_findings(findings)
+    if unread := [reading.header for reading in table.readings if reading.quantity is None]:
+        print(f"Not used, and so not checked: {', '.join(unread)}.")
 
 
 def _lack(table: "LabTable", target: "Target", measured: bool) -> str:

@@ -65,6 +65,7 @@ def predict(
     from pvtml.data.reader import iter_tables
     from pvtml.models.batch import predict_table
     from pvtml.models.model import Model
+    from pvtml.quantities import FIELD, TARGETS
 
     output = None if output == Path("-") else output
     as_text = output is None or writing.format_of(output) in ("csv", "tsv")
@@ -83,6 +84,20 @@ def predict(
         chosen = Model.published(wanted, available=first.columns)
     how = "" if model or method else ", the recommended published method"
     remark(f"Predicting {wanted} with {chosen.label}{how}.")
+
+    if unused := [
+        n
+        for n in TARGETS[wanted].on_request
+        if n in first.columns and n not in (*chosen.inputs, *chosen.optional_inputs)
+    ]:
+        remark(f"It does not use {', '.join(unused)}.")
+    if (
+        not model
+        and not method
+        and chosen.method.kind == "eos"
+        and all(name in first.columns for name in FIELD)
+    ):
+        remark("For rows with field data and no composition, use --method valko-mccain.")
 
     tally = _Tally()
     frames = tally.count(

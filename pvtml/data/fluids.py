@@ -70,7 +70,8 @@ def find_fluids(table: LabTable, target: str | Target) -> Fluids:
             unplaced &= ~known
     if table.sample_header is not None and not labelled.any():
         by_sample = _by_name(groups, table.original[table.sample_header].astype("string").fillna("").array)[0]
-        before, groups = groups, _unless_crowded(groups, by_sample, groups)
+        # One name for the whole table, such as that of the report, says nothing about its fluids.
+        before, groups = groups, by_sample if by_sample.max() > 0 else groups
         if (before != groups).any():
             phrases.append(f'"{table.sample_header}"')
 

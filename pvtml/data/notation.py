@@ -12,6 +12,8 @@ from pvtml.data.units import find_unit, system_unit
 from pvtml.data.wording import quoted
 from pvtml.errors import InputError
 
+_STRAY_CELLS = 2
+
 
 def settle_notation(plan: Plan, rows: Rows) -> None:
     """Set each numeric column's style, and read its sample."""
@@ -21,6 +23,8 @@ def settle_notation(plan: Plan, rows: Rows) -> None:
     plan.decimal = plan.options.decimal or _mark_of_file(plan, surveys, rows.delimiter)
     for column, found in surveys.items():
         mark = plan.decimal if plan.options.decimal or not found.proofs else found.proofs.most_common(1)[0][0]
+        if found.ambiguous and not plan.options.decimal and _is_outvoted(mark, plan, column, surveys):
+            raise _ambiguous(plan, column, found.ambiguous[0])
         # Where both marks are in use, 1,234 could be either, and is better left unread.
         column.style = Style(mark, grouped=len(found.proofs) < 2)
         column.sample = column.numbers(rows.frame)[0]
@@ -53,8 +57,24 @@ def _mark_of_file(plan: Plan, surveys: dict[Column, Survey], delimiter: str | No
     if not proven and (delimiter == "," or (only_dots and delimiter != ";")):
         return "."
     column, (text, *_) = next(iter(doubtful.items()))
+    raise _ambiguous(plan, column, text)
+
+
+def _is_outvoted(mark: str, plan: Plan, column: Column, surveys: dict[Column, Survey]) -> bool:
+    """Whether a stray 650,5 is all that would turn a column's 1,070 into 1.07."""
+    found, other = surveys[column], "," if mark == "." else "."
+    in_file = sum((each.proofs for each in surveys.values()), Counter[str]())
+    if len(found.proofs) > 1:
+        return False
+    if found.proofs and in_file[other] > in_file[mark]:
+        return True
+    sensible = {each: _makes_sense(plan, column, found.ambiguous, each) for each in ".,"}
+    return 0 < in_file[mark] <= _STRAY_CELLS and sensible[other] and not sensible[mark]
+
+
+def _ambiguous(plan: Plan, column: Column, text: str) -> InputError:
     as_dot, as_comma = (to_number(text, Style(mark)) for mark in ".,")
-    raise InputError(
+    return InputError(
         f"{plan.name}: {text} in {quoted(column.header)} could be {as_dot:g} or {as_comma:g}. "
         "Say which is the decimal mark, with --decimal . or --decimal ,"
     )

@@ -189,6 +189,9 @@ class _Study:
             hi=hi,
             interval_coverage=_share_inside(self.sample.measured, lo, hi),
             p_value=self._p_value(predicted),
+            p_behind_leader=self.statistics.p_value(
+                self.predicted[self.final.winner], next(iter(self.predicted.values())), self.settings.metric
+            ),
             by_fold=tuple(round_.winner for round_ in self.rounds),
             slices=self._slices(predicted),
         )
@@ -210,6 +213,7 @@ class _Study:
             inputs=inputs,
             optional_inputs=tuple(name for name in columns if name not in inputs),
             level=self.settings.level,
+            units={each.quantity: each.unit for each in self.rows.table.readings if each.quantity in columns},
             ranges={
                 n: (float(np.nanmin(v)), float(np.nanmax(v)))
                 for n, v in columns.items()
@@ -234,7 +238,7 @@ def _inner_intervals(round_: Round) -> Intervals:
 
 
 def _metadata(result: Comparison) -> dict[str, object]:
-    best, score = result.best_published, result.selected.score
+    best, score = result.best_published, result.expected.score
     content = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "data": result.rows.table.name,

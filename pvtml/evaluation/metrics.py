@@ -8,7 +8,7 @@ from pvtml.method import Array, Indices
 from pvtml.models.loss import Metric, row_errors
 
 _RESAMPLES = 2000
-_LARGEST_NOISE = 0.6
+_CONVINCING, _LARGEST_NOISE = 3, 0.6
 _ROWS_A_SLICE, _MOST_SLICES = 10, 10
 
 
@@ -55,17 +55,17 @@ class Scorer:
         """The challenger's lead less the noise: positive only if it should replace the holder.
 
         The noise is one standard error of the paired difference, by fluid. The best of many methods on
-        few fluids is often just lucky, so it is at least `caution` times their distance over the fluids.
+        few fluids is often just lucky, so it is raised to `caution` times their distance over the number
+        of fluids, up to three standard errors.
         """
         errors = self.errors(holder, metric)
         gains = errors - self.errors(challenger, metric)
         sums, _ = self.by_fluid(gains - gains.mean())
         if len(sums) < 2:
             return 0.0
-        noise = max(
-            np.sqrt(len(sums)) * sums.std(ddof=1) / len(gains),
-            caution * self.risk(challenger, holder) / len(sums),
-        )
+        standard_error = np.sqrt(len(sums)) * sums.std(ddof=1) / len(gains)
+        doubt = caution * self.risk(challenger, holder) / len(sums)
+        noise = np.clip(doubt, standard_error, _CONVINCING * standard_error)
         # One wild fluid inflates the noise as much as the lead, so a large lead always counts.
         return float(gains.mean() - min(noise, _LARGEST_NOISE * errors.mean()))
 

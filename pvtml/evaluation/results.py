@@ -66,7 +66,8 @@ class Selected:
     """The method chosen on all rows, and the out-of-fold record of the procedure that chose it.
 
     Each fold made its own choice, listed in `by_fold`. `interval_coverage` is the share of rows that
-    fell between `lo` and `hi`, of those that had an interval.
+    fell between `lo` and `hi`, of those that had an interval. `p_value` is against the best published
+    method, and `p_behind_leader` sets the chosen method against the first of the leaderboard.
     """
 
     id: str
@@ -76,6 +77,7 @@ class Selected:
     hi: Array
     interval_coverage: float
     p_value: float
+    p_behind_leader: float
     by_fold: tuple[str, ...]
     slices: dict[str, list[Slice]]
 
@@ -133,6 +135,12 @@ class Comparison:
         """The best in hindsight, which flatters it a little."""
         return next((entry for entry in self.entries if entry.published), None)
 
+    @property
+    def expected(self) -> Selected | Entry:
+        """The worse of two records: winning flatters the winner's, and the procedure's may be of others."""
+        records: list[Selected | Entry] = [self.selected, self.entry(self.selected.id)]
+        return max(records, key=lambda record: record.score.of(self.settings.metric))
+
     def entry(self, method_id: str) -> Entry:
         return next(entry for entry in self.entries if entry.id == method_id)
 
@@ -178,6 +186,7 @@ class Comparison:
                 "interval_coverage": selected.interval_coverage,
                 "by_fold": selected.by_fold,
             },
+            "expected_aare": self.expected.score.aare,
             "verdict": self.verdict,
             "best_published": best and {"id": best.id, "aare": best.score.aare},
             "leaderboard": [

@@ -11,9 +11,9 @@ from pvtml.data.checks.findings import list_rows
 from pvtml.data.fluids import find_fluids
 from pvtml.data.table import LabTable
 from pvtml.errors import InputError
-from pvtml.method import Indices, Mask, Sample, take
+from pvtml.method import Columns, Indices, Mask, Sample, take
 from pvtml.models.model import ZERO_IF_ABSENT
-from pvtml.quantities import GAS_IMPURITIES, TARGETS, Target
+from pvtml.quantities import DEAD_OIL_GOR, GAS_IMPURITIES, TARGETS, Target
 
 _ESTIMATED_IF_BLANK = ("rs_scf_stb",)
 _LEAST_FILLED = 0.2
@@ -83,6 +83,8 @@ def choose_rows(table: LabTable, target_name: str, use: tuple[str, ...]) -> Rows
     notes = [f"{table.header_of(name)} is blank in most rows, so it is not used." for name in sparse]
     if offered := [name for name in target.on_request if name in table.columns and name not in requested]:
         notes.append(f"Other laboratory results are inputs only on request: --use {','.join(offered)}")
+    if (measured & ~usable).sum() > usable.sum() > 0:
+        notes.append("Most rows lack an input. If a value stands only on a fluid's first row, fill it down.")
     used = (*needed, *(name for name in others if name not in sparse))
     return rows_with(table, target, needed, used, notes)
 
@@ -109,6 +111,18 @@ def _filled(table: LabTable, names: tuple[str, ...]) -> Mask:
     return np.all([np.isfinite(table.columns[name]) for name in names], axis=0)
 
 
+def _foregone(
+    columns: Columns, target: Target, needed: tuple[str, ...], used: tuple[str, ...]
+) -> dict[str, Mask]:
+    """Rows whose answer follows from their inputs by definition. They would only blur the scores."""
+    if target.name == "psat" and "rsb_scf_stb" in needed:
+        return {"an oil without gas has no bubble point": columns["rsb_scf_stb"] < DEAD_OIL_GOR}
+    if target.name == "rs" and all(name in used and name in columns for name in ("psat_psia", "rsb_scf_stb")):
+        undersaturated = (columns["pressure_psia"] >= columns["psat_psia"]) & (columns["rsb_scf_stb"] >= 0)
+        return {"Rs is Rsb at and above the bubble point": undersaturated}
+    return {}
+
+
 def rows_with(
     table: LabTable, target: Target, needed: tuple[str, ...], used: tuple[str, ...], notes: list[str]
 ) -> Rows:
@@ -119,6 +133,7 @@ def rows_with(
         **{f"no {table.header_of(name)}": ~np.isfinite(table.columns[name]) for name in needed},
         "impossible values": impossible_rows(findings, len(table), (*used, target.column)),
         "a relative error is undefined for a measurement of zero": measured == 0,
+        **_foregone(table.columns, target, needed, used),
     }
     keep, left_out = np.ones(len(table), dtype=bool), []
     for reason, rows in reasons.items():

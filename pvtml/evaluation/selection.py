@@ -16,11 +16,12 @@ from pvtml.models.loss import Metric, best_shift
 from pvtml.published import recommended
 
 # From the simplest up. Learned models rank together: none is simpler to use or to check than another.
-DEFAULT, PROVEN, PUBLISHED, REFIT, LEARNED = range(5)
+DEFAULT, PROVEN, PUBLISHED, REFIT, LEARNED, PARTIAL = range(6)
 _RANKS = {"correlation": PUBLISHED, "eos": PUBLISHED, "refit": REFIT, "ml": LEARNED, "hybrid": LEARNED}
 # These did well on McCain's 1,794 worldwide bubble points; many others suit one region only.
 _PROVEN_FOR_PSAT = ("valko-mccain", "velarde", "standing", "lasater", "al-shammasi")
 _CAUTION = 8.0
+_MANY_ROWS = 0.15
 _NEAR_THE_BEST, _FEWEST_MEMBERS, _MOST_MEMBERS = 1.1, 3, 8
 
 
@@ -73,6 +74,9 @@ def choose_winner(candidates: Mapping[str, Tuned], training: Training, metric: M
     sound = {id_: tuned for id_, tuned in candidates.items() if not getattr(tuned.method, "caution", "")}
     candidates = sound or candidates
     ranks = _ranks([tuned.method for tuned in candidates.values()], training)
+    # Simplicity is no virtue in a method that leaves many rows unanswered.
+    coverage = {id_: np.isfinite(tuned.inner).mean() for id_, tuned in candidates.items()}
+    ranks |= {id_: PARTIAL for id_ in ranks if coverage[id_] < max(coverage.values()) - _MANY_ROWS}
     return simplest_of_the_best(
         {id_: t.inner for id_, t in candidates.items()}, ranks, training.scorer, metric
     )

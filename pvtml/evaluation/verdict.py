@@ -5,7 +5,7 @@ import numpy as np
 from pvtml.evaluation.metrics import Score
 from pvtml.evaluation.results import Comparison
 from pvtml.evaluation.rounds import QUICK_TUNING_ROWS, TUNING_ROWS
-from pvtml.models.loss import Metric
+from pvtml.models.loss import Metric, row_errors
 
 _SIGNIFICANT = 0.05
 _DISAGREEMENT = 1.3
@@ -15,9 +15,15 @@ def _error(score: Score, metric: Metric) -> str:
     return f"{score.aare:.1f} %" if metric == "aare" else f"mean |ln ratio| {score.mean_abs_ln_ratio:.3f}"
 
 
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
+
+
 def verdict(result: Comparison) -> str:
     selected, best, metric = result.selected, result.best_published, result.settings.metric
-    score = selected.score
+    own = result.entry(selected.id)
+    record = result.expected
+    score = record.score
     expected = f"Use {selected.id}: on a new fluid, expect an average error of {score.aare:.1f} %"
     if np.isfinite(score.aare_lo):
         expected += f" (95 % interval {score.aare_lo:.1f} to {score.aare_hi:.1f})"
@@ -25,22 +31,36 @@ def verdict(result: Comparison) -> str:
         expected += f" and a {_error(score, metric)}"
     if best is None:
         return f"{expected}. No published method was compared with it."
-    rival = f"{best.id} ({_error(best.score, metric)})"
-    if result.entry(selected.id).published:
-        if selected.id != best.id:
-            return f"{expected}. It is a published method; the lead of {rival} over it is within the noise."
-        if all(entry.published for entry in result.entries):
-            return f"{expected}. It is the best of the published methods here."
-        return f"{expected}. It is a published method, and nothing learned from this data clearly beats it."
-    lead = best.score.of(metric) - score.of(metric)
-    p = "p < 0.001" if selected.p_value < 0.001 else f"p = {selected.p_value:.2g}"
+    if own.published:
+        return f"{expected}. {_why_published(result)}"
+    rival, lead = f"{best.id} ({_error(best.score, metric)})", best.score.of(metric) - score.of(metric)
     if lead <= 1e-6 * score.of(metric):
-        return (
-            f"{expected}. That does not beat the best published method, {rival}, which is a sound choice too."
-        )
-    if selected.p_value < _SIGNIFICANT:
+        return f"{expected}. That does not beat the best published method, {rival}, which you may prefer."
+    p = _p(record.p_value)
+    if record.p_value < _SIGNIFICANT:
         return f"{expected}. That beats the best published method, {rival}, by more than the noise ({p})."
     return f"{expected}. Its lead over the best published method, {rival}, is within the noise ({p})."
+
+
+def _why_published(result: Comparison) -> str:
+    leader, selected = result.entries[0], result.selected
+    if leader.id == selected.id:
+        if all(entry.published for entry in result.entries):
+            return "It is the best of the published methods here."
+        return "It is a published method, and nothing learned from this data beats it."
+    rival, count = (
+        f"{leader.id} ({_error(leader.score, result.settings.metric)})",
+        result.rows.sample.fluid_count,
+    )
+    if count == 1:
+        return f"It is a published method. {rival} fits better, but one fluid says little about the next."
+    p = _p(selected.p_behind_leader)
+    if selected.p_behind_leader < _SIGNIFICANT:
+        return (
+            f"It is a published method. {rival} scored better ({p}), but on {count:,} fluids the best of "
+            f"{len(result.entries)} may have been lucky. To have it, train with --methods {leader.id}."
+        )
+    return f"It is a published method; the lead of {rival} over it is within the noise ({p})."
 
 
 def warnings_on(result: Comparison) -> list[str]:
@@ -57,7 +77,7 @@ def warnings_on(result: Comparison) -> list[str]:
         found.append(
             f"The folds disagree on the best method ({', '.join(dict.fromkeys(result.selected.by_fold))}). "
             f"{selected.id} alone has an AARE of {own:.1f} %, and each fold's own choice {whole:.1f} %. "
-            "The larger is the safer figure, and the intervals allow for it."
+            "The verdict and the intervals use the worse."
         )
     if selected.score.coverage < 1:
         found.append(
@@ -70,6 +90,23 @@ def warnings_on(result: Comparison) -> list[str]:
             f"{selected.id} probably saw some of these rows before, so expect more error on new fluids."
         )
     return found
+
+
+def _on_partial_answers(result: Comparison) -> list[str]:
+    """The charge for unanswered rows, such as those without a composition, can hide a good method."""
+    measured, gains = result.rows.sample.measured, {}
+    for entry in result.entries:
+        answered = np.isfinite(entry.predicted) & np.isfinite(result.selected.predicted)
+        if entry.score.coverage < 0.95 and answered.sum() >= 10:
+            theirs, ours = (
+                100 * row_errors(values, measured, "aare")[answered].mean()
+                for values in (entry.predicted, result.selected.predicted)
+            )
+            gains[ours - theirs] = (
+                f"{entry.id} answers only {answered.sum():,} rows, but on those its AARE is {theirs:.1f} % "
+                f"against the selected {ours:.1f} %. Consider a model of their own for such rows."
+            )
+    return [gains[max(gains)]] if gains and max(gains) > 0 else []
 
 
 def notes_on(result: Comparison) -> list[str]:
@@ -85,6 +122,7 @@ def notes_on(result: Comparison) -> list[str]:
             f"Probably fitted by their authors on some of these rows, which flatters them and what builds "
             f"on them: {', '.join(seen)}."
         )
+    notes += _on_partial_answers(result)
     most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
     if len(rows.sample) > most:
         notes.append(

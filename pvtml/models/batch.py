@@ -87,6 +87,7 @@ def predict_rows(model: "Model", table: LabTable, level: float | None = None) ->
     """The model's prediction, withheld on rows where one of its inputs could not be read."""
     if not table.columns:
         table.require(model.target, measured=False)
+    _refuse_other_assumed_units(model, table)
     try:
         prediction = model.predict_columns(table.columns, level)
     except InputError as error:
@@ -109,6 +110,21 @@ def predict_rows(model: "Model", table: LabTable, level: float | None = None) ->
         prediction.lo = np.where(readable, prediction.lo, np.nan)
         prediction.hi = np.where(readable, prediction.hi, np.nan)
     return prediction
+
+
+def _refuse_other_assumed_units(model: "Model", table: LabTable) -> None:
+    """Whoever trained on °C probably means °C by a bare T, and 110 is as plausible in °F."""
+    for reading in table.readings:
+        name = reading.quantity or ""
+        trained = model.units.get(name, reading.unit)
+        if reading.assumed and trained != reading.unit and KINEMATIC not in (trained, reading.unit):
+            then, now = (from_canonical(np.array([100.0]), name, unit) for unit in (trained, reading.unit))
+            if not np.allclose(then, now):
+                raise InputError(
+                    f'{table.name}: "{reading.header}" states no unit, and the model was trained on a table '
+                    f"in {trained}. Put the unit in the header, or say which it is: --units metric, "
+                    f'--units field or --unit "{reading.header}={trained}".'
+                )
 
 
 def result_unit(table: LabTable, column: str, asked: str | None) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pvtml.correlations.fluid_type import looks_like_gas
-from pvtml.data.checks.limits import input_problems
+from pvtml.data.checks.limits import input_problems, reversed_rows
 from pvtml.errors import InputError, PvtmlWarning
 from pvtml.method import Array, Columns, Estimate, Mask, Method, row_count
 from pvtml.models.base import Learned, describe, without_range_flags
@@ -39,8 +39,9 @@ class Prediction(Estimate):
 class Model:
     """What `pvtml.train` makes and `pvtml.load` returns.
 
-    `ranges` are the extremes of each input in the training data. `metadata` says how it was trained
-    and what it scored. Make one by training, loading or `published`: the constructor is internal.
+    `ranges` are the extremes of each input in the training data, and `units` those in which it came.
+    `metadata` says how it was trained and what it scored.
+    Make one by training, loading or `published`: the constructor is internal.
     """
 
     method: Method
@@ -49,6 +50,7 @@ class Model:
     level: float = DEFAULT_LEVEL
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     metadata: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     reach: Reach | None = field(default=None, repr=False)
     intervals: Intervals | None = field(default=None, repr=False)
     outside_intervals: Intervals | None = field(default=None, repr=False)
@@ -98,11 +100,18 @@ class Model:
         outside = self._flag_unfamiliar(estimate, used)
         if self.target != "z":
             estimate.flag(_LOOKS_LIKE_GAS, looks_like_gas(columns))
+        for (smaller, larger, _), rows in reversed_rows(used).items():
+            estimate.flag(f"{smaller} exceeds {larger}, so one of them is wrong", rows)
+        if "psat_psia" in columns and "psat_psia" not in used and self.target in ("mu_o", "rs"):
+            estimate.flag("this model does not use the measured psat_psia", np.isfinite(columns["psat_psia"]))
         factor = self._interval_factor(estimate, outside, level)
         problems = {f"{name} is blank": np.isnan(used[name]) for name in self.inputs}
         _withhold(estimate, problems | input_problems(used, used))
-        value = estimate.value
-        return Prediction(value, estimate.flags, lo=value / factor, hi=value * factor, level=level)
+        lo, hi = estimate.value / factor, estimate.value * factor
+        if self.target == "rs" and "rsb_scf_stb" in used and "psat_psia" in used:
+            hi = np.minimum(hi, np.fmax(used["rsb_scf_stb"], estimate.value))
+            lo = np.where(used["pressure_psia"] >= used["psat_psia"], np.minimum(hi, estimate.value), lo)
+        return Prediction(estimate.value, estimate.flags, lo=lo, hi=hi, level=level)
 
     def _used(self, columns: Columns) -> dict[str, Array]:
         if missing := [name for name in self.inputs if name not in columns and name not in ZERO_IF_ABSENT]:
@@ -136,7 +145,13 @@ class Model:
             estimate.flag("this combination of inputs is rare in the training data", far)
             outside |= far
         for name in self.optional_inputs if isinstance(self.method, Learned) else ():
-            estimate.flag(f"{name} is blank, so it was estimated", np.isnan(used[name]))
+            on_curve = self.target == "mu_o" and name in ("psat_psia", "rs_scf_stb")
+            blank = np.isnan(used[name])
+            if on_curve and name == "rs_scf_stb" and "psat_psia" in used:
+                blank &= ~(used["pressure_psia"] >= used["psat_psia"])
+            estimate.flag(
+                f"{name} is blank, so {'it was estimated' if on_curve else 'a typical value was used'}", blank
+            )
         return outside
 
     def _interval_factor(self, estimate: Estimate, outside: Mask, level: float) -> Array:

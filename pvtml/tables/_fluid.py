@@ -116,6 +116,12 @@ class Fluid:
                 f"{model.method.id} needs {', '.join(lacking)} to predict {model.target}. "
                 f"Add that to the fluid, as in --set {lacking[0]}=VALUE."
             )
+        for name in model.inputs if model.ranges else ():
+            if name in self.known and name not in self.measured:
+                self.note(
+                    f"{model.method.id} was trained on a measured {name} and is given an estimate, "
+                    "so expect more error than its interval shows."
+                )
         return model.predict_columns(columns)
 
     def answer(self, model: Model, **at: float) -> Prediction:

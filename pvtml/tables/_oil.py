@@ -13,6 +13,7 @@ from pvtml.correlations.oil.undersaturated_viscosity import petrosky_farshad
 from pvtml.errors import InputError
 from pvtml.method import Array, Estimate, Mask
 from pvtml.models.model import Model
+from pvtml.quantities import DEAD_OIL_GOR
 from pvtml.tables._columns import PRESSURE
 from pvtml.tables._curve import Curve
 from pvtml.tables._fluid import ATMOSPHERE, Fluid, named
@@ -33,7 +34,7 @@ class Oil:
 
     def __init__(self, fluid: Fluid, highest: float | None) -> None:
         self.fluid = fluid
-        self.is_dead = fluid.known["rsb_scf_stb"] < 1
+        self.is_dead = fluid.known["rsb_scf_stb"] < DEAD_OIL_GOR
         self.pb = self._bubble_point()
         self.rsb = fluid.known["rsb_scf_stb"]
         self.highest = highest or self._well_above_the_bubble_point()

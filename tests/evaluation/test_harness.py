@@ -191,9 +191,16 @@ def test_a_bad_option_is_named(options, message):
 
 @pytest.mark.parametrize(
     ("file", "target"),
-    [("light_oil", "bob"), ("light_oil", "mu_ob"), ("heavy_oil_viscosity", "mu_o"), ("taranaki_viscosity", "mu_o"),
-     ("heavy_oil_viscosity", "rs"), ("gas_z", "z"), ("compositional", "psat")],
-)  # fmt: skip
+    [
+        ("light_oil", "bob"),
+        ("light_oil", "mu_ob"),
+        ("heavy_oil_viscosity", "mu_o"),
+        ("taranaki_viscosity", "mu_o"),
+        ("heavy_oil_viscosity", "rs"),
+        ("gas_z", "z"),
+        ("compositional", "psat"),
+    ],
+)
 def test_every_target_trains_and_predicts_on_real_data(shared, file, target):
     path = shared / "data" / "clean" / f"{file}.csv"
     trained = compare(path, target, methods="published,scale-shift,power-law,hybrid-linear,ace", folds=3)

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from pvtml.correlations.fluid_type import looks_like_gas
 from pvtml.data.checks.findings import Finding, finding, quoted
 from pvtml.data.checks.limits import (
     DOUBTFUL_MOLE_SUM,
@@ -11,13 +12,12 @@ from pvtml.data.checks.limits import (
     beyond_limits,
     excess_impurities,
     mole_sums,
+    reversed_rows,
 )
 from pvtml.data.table import LabTable, UnreadableCell
 from pvtml.data.units import KINEMATIC, from_canonical, to_canonical
 from pvtml.method import Array
 from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES, Target
-
-MEASUREMENT_SCATTER = 1.02
 
 
 def shown_unit(table: LabTable, name: str) -> str:
@@ -112,12 +112,20 @@ def gravity_mismatches(table: LabTable) -> list[Finding]:
 
 def reversed_pairs(table: LabTable) -> list[Finding]:
     found = []
-    for smaller, larger, reason in (
-        ("rs_scf_stb", "rsb_scf_stb", "an oil holds the most gas at its bubble point"),
-        ("mu_ob_cp", "mu_od_cp", "dissolved gas thins an oil"),
-    ):
-        if smaller in table.columns and larger in table.columns:
-            rows = table.columns[smaller] / MEASUREMENT_SCATTER > table.columns[larger]
-            message = f"{quoted(table, smaller)} exceeds {quoted(table, larger)}, although {reason}."
-            found += finding(table, "reversed-pair", "suspect", message, rows, smaller, [larger])
+    for (smaller, larger, reason), rows in reversed_rows(table.columns).items():
+        message = f"{quoted(table, smaller)} exceeds {quoted(table, larger)}, although {reason}."
+        found += finding(table, "reversed-pair", "suspect", message, rows, smaller, [larger])
     return found
+
+
+def gases(table: LabTable) -> list[Finding]:
+    message = (
+        "By its GOR or its C7+ this looks like a gas condensate. If it is one, its saturation pressure is a "
+        "dew point, which follows other trends: keep such fluids in a file of their own."
+    )
+    related = [name for name in ("rsb_scf_stb", "c7plus") if name in table.columns]
+    return (
+        finding(table, "gas", "suspect", message, looks_like_gas(table.columns), related=related)
+        if related
+        else []
+    )

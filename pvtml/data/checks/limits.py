@@ -10,6 +10,7 @@ from pvtml.quantities import COMPONENTS, GAS_IMPURITIES, QUANTITIES
 MOLE_SUM_TOLERANCE = 3.0
 """In mole percent. Rounding and unlisted traces stay far below it; beyond it a number is wrong or absent."""
 DOUBTFUL_MOLE_SUM = 1.0
+MEASUREMENT_SCATTER = 1.02
 
 
 def beyond_limits(name: str, values: Array) -> Mask:
@@ -37,6 +38,19 @@ def excess_impurities(columns: Columns) -> Mask | None:
     if len(fractions) < 2:
         return None
     return np.nansum(np.clip(fractions, 0, 1), axis=0) > 1 + 1e-6
+
+
+def reversed_rows(columns: Columns) -> dict[tuple[str, str, str], Mask]:
+    """Rows in which a column exceeds one that must be the larger, by both names and the reason."""
+    pairs = (
+        ("rs_scf_stb", "rsb_scf_stb", "an oil holds the most gas at its bubble point"),
+        ("mu_ob_cp", "mu_od_cp", "dissolved gas thins an oil"),
+    )
+    return {
+        (smaller, larger, reason): columns[smaller] / MEASUREMENT_SCATTER > columns[larger]
+        for smaller, larger, reason in pairs
+        if smaller in columns and larger in columns
+    }
 
 
 def input_problems(columns: Columns, used: Collection[str]) -> dict[str, Mask]:

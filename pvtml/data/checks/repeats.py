@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvtml.data.checks.cells import MEASUREMENT_SCATTER
 from pvtml.data.checks.findings import Finding, finding, list_rows, quoted
+from pvtml.data.checks.limits import MEASUREMENT_SCATTER
 from pvtml.data.matching import denoised, equal_rows, first_rows, group_sums, same_numbers
 from pvtml.data.table import LabTable
 from pvtml.method import Indices, Mask

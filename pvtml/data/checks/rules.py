@@ -13,7 +13,7 @@ from pvtml.data.checks.pasted import pasted_columns
 from pvtml.data.checks.repeats import duplicates, rising_viscosities
 from pvtml.data.checks.typical import Expectations
 from pvtml.data.table import LabTable
-from pvtml.quantities import TARGETS, Target
+from pvtml.quantities import DEAD_OIL_GOR, TARGETS, Target
 
 
 # Wild numbers are the subject here: they may overflow, and need no warning.
@@ -35,6 +35,7 @@ def run_rules(table: LabTable, target: Target | None) -> list[Finding]:
         *cells.unreadable_cells(table),
         *cells.gravity_mismatches(table),
         *cells.reversed_pairs(table),
+        *([] if target and target.name == "z" else cells.gases(table)),
         *duplicates(table, measured),
         *rising_viscosities(table),
     ]
@@ -46,12 +47,18 @@ def run_rules(table: LabTable, target: Target | None) -> list[Finding]:
         found += far_from_correlations(table, each, expectations, explained)
     if target:
         found += cells.blank_cells(table, target)
+    else:
+        # Not every row has every measurement, so only blank inputs are worth a note.
+        blanks = [(each, blank) for each in measured for blank in cells.blank_cells(table, each)]
+        found += {blank.column: blank for each, blank in blanks if blank.column != each.column}.values()
     return sorted(found, key=lambda finding: get_args(Severity).index(finding.severity))
 
 
 def _without(table: LabTable, pasted: list[Finding]) -> LabTable:
-    """The table with blanks for its pasted cells, which are no evidence of anything else."""
+    """The table with blanks for cells that are no evidence of a unit: pasted ones, and a dead oil's Pb."""
     columns = {name: values.copy() for name, values in table.columns.items()}
     for each in pasted:
         columns[str(each.column)][each.rows] = np.nan
+    if "psat_psia" in columns and "rsb_scf_stb" in columns:
+        columns["psat_psia"][columns["rsb_scf_stb"] < DEAD_OIL_GOR] = np.nan
     return replace(table, columns=columns)

@@ -182,7 +182,9 @@ def test_bundled_sets_have_no_impossible_row_and_no_false_cause(name):
 )
 def test_clean_public_tables_have_no_impossible_row_and_no_false_cause(name, shared):
     rules = {rule for rule, _ in found(shared / "data" / "clean" / f"{name}.csv")}
-    assert rules <= {"duplicate", "conflicting-duplicate", "far-from-correlations"}
+    # These two hold near-critical fluids, with under 12.9 % C7+ or over 3,200 scf/STB.
+    near_critical = {"gas"} if name in ("compositional", "light_oil") else set()
+    assert rules <= {"duplicate", "conflicting-duplicate", "far-from-correlations", *near_critical}
 
 
 @pytest.mark.parametrize("target", [None, "psat"])
