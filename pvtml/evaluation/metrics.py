@@ -8,7 +8,7 @@ from pvtml.method import Array, Indices
 from pvtml.models.loss import Metric, row_errors
 
 _RESAMPLES = 2000
-_CONVINCING, _LARGEST_NOISE = 3, 0.6
+_LARGEST_NOISE = 0.6
 _ROWS_A_SLICE, _MOST_SLICES = 10, 10
 
 
@@ -51,12 +51,14 @@ class Scorer:
         gaps = gaps[np.isfinite(gaps)]
         return float(np.sqrt(np.mean(gaps**2))) if len(gaps) else 0.0
 
-    def clear_gain(self, challenger: Array, holder: Array, metric: Metric, caution: float = 0.0) -> float:
+    def clear_gain(
+        self, challenger: Array, holder: Array, metric: Metric, caution: float = 0.0, enough: float = 1.0
+    ) -> float:
         """The challenger's lead less the noise: positive only if it should replace the holder.
 
         The noise is one standard error of the paired difference, by fluid. The best of many methods on
         few fluids is often just lucky, so it is raised to `caution` times their distance over the number
-        of fluids, up to three standard errors.
+        of fluids, up to `enough` standard errors.
         """
         errors = self.errors(holder, metric)
         gains = errors - self.errors(challenger, metric)
@@ -65,7 +67,7 @@ class Scorer:
             return 0.0
         standard_error = np.sqrt(len(sums)) * sums.std(ddof=1) / len(gains)
         doubt = caution * self.risk(challenger, holder) / len(sums)
-        noise = np.clip(doubt, standard_error, _CONVINCING * standard_error)
+        noise = max(standard_error, min(doubt, enough * (standard_error + 1e-12)))
         # One wild fluid inflates the noise as much as the lead, so a large lead always counts.
         return float(gains.mean() - min(noise, _LARGEST_NOISE * errors.mean()))
 

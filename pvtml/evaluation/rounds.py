@@ -90,7 +90,9 @@ def _plan(round_: Round, rows: Rows, entrants: Entrants, settings: Settings) -> 
     if not entrants.learners:
         return []
     library = list(entrants.library.values())
-    round_.prior = selection.choose_base(library, round_.training, settings.metric)
+    # Far from the data a hybrid is its prior, so a regional correlation will not do.
+    general = [method for method in library if selection.travels_well(method)]
+    round_.prior = selection.choose_base(general, round_.training, settings.metric)
     refittable = [method for method in library if method.kind == "correlation" and method.coefficients]
     methods = []
     for method_id in _fitted_ids(entrants, rows):

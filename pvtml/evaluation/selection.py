@@ -11,18 +11,26 @@ from pvtml.evaluation.tuning import Training, Tuned, shifted
 from pvtml.method import Array, Method, PublishedMethod
 from pvtml.models.base import Learned, known_key
 from pvtml.models.blends import Committee, Ensemble
-from pvtml.models.catalogue import COMMITTEE, ENSEMBLE, FAMILIES
+from pvtml.models.catalogue import COMMITTEE, ENSEMBLE, FAMILIES, family_of
 from pvtml.models.loss import Metric, best_shift
 from pvtml.published import recommended
 
 # From the simplest up. Learned models rank together: none is simpler to use or to check than another.
 DEFAULT, PROVEN, PUBLISHED, REFIT, LEARNED, PARTIAL = range(6)
 _RANKS = {"correlation": PUBLISHED, "eos": PUBLISHED, "refit": REFIT, "ml": LEARNED, "hybrid": LEARNED}
-# These did well on McCain's 1,794 worldwide bubble points; many others suit one region only.
-_PROVEN_FOR_PSAT = ("valko-mccain", "velarde", "standing", "lasater", "al-shammasi")
+# These hold up on oils from many regions. The others can be far off on oils unlike their own.
+_PROVEN_FOR_PSAT = ("valko-mccain", "velarde", "al-shammasi")
+# These stay near a proven method everywhere, so strong evidence counts for them on however few fluids.
+_ANCHORED = {"scale-shift", *(id_ for id_, family in FAMILIES.items() if family.kind == "hybrid")}
+_CONVINCING = 3.0
 _CAUTION = 8.0
 _MANY_ROWS = 0.15
 _NEAR_THE_BEST, _FEWEST_MEMBERS, _MOST_MEMBERS = 1.1, 3, 8
+
+
+def travels_well(method: Method) -> bool:
+    """Whether to trust a published method away from the user's rows. Only for Pb is that known to differ."""
+    return method.target != "psat" or method.kind == "eos" or method.id in _PROVEN_FOR_PSAT
 
 
 def _ranks(methods: Sequence[Method], training: Training) -> dict[str, int]:
@@ -34,10 +42,7 @@ def _ranks(methods: Sequence[Method], training: Training) -> dict[str, int]:
     def rank(method: Method) -> int:
         if method.id == default:
             return DEFAULT
-        # No viscosity correlation is good everywhere, so there is no reason to distrust the others more.
-        if method.kind == "correlation" and (method.target != "psat" or method.id in _PROVEN_FOR_PSAT):
-            return PROVEN
-        return _RANKS[method.kind]
+        return PROVEN if method.kind == "correlation" and travels_well(method) else _RANKS[method.kind]
 
     return {method.id: rank(method) for method in methods}
 
@@ -49,7 +54,8 @@ def simplest_of_the_best(
 
     def gain(challenger: str, holder: str) -> float:
         caution = _CAUTION if ranks[challenger] > PROVEN else 0.0
-        return scorer.clear_gain(predictions[challenger], predictions[holder], metric, caution)
+        enough = _CONVINCING if family_of(challenger) in _ANCHORED else np.inf
+        return scorer.clear_gain(predictions[challenger], predictions[holder], metric, caution, enough)
 
     def best_of(ids: list[str], holder: str | None) -> str:
         if ENSEMBLE in ids:

@@ -54,5 +54,5 @@ class Reach:
         return np.linalg.norm(np.clip(self.scaler(matrix), -1e6, 1e6) @ self.whitening, axis=1)
 
     def trust(self, columns: Columns) -> Array:
-        """The share of a learned correction to apply: all of it inside, and 2 % at three radii."""
-        return np.exp(-(np.maximum(self.distance(columns) - 1, 0) ** 2))
+        """The share of a learned correction to apply: all of it inside, and almost none at two radii."""
+        return np.exp(-((3 * np.maximum(self.distance(columns) - 1, 0)) ** 2))

@@ -125,3 +125,16 @@ def test_check_finds_condensates_and_values_that_were_not_filled_down():
     oils.loc[4, "rsb_scf_stb"], oils.loc[6:, "api"] = 20_000, np.nan
     found = {finding.rule: finding.rows.tolist() for finding in check_table(read_table(oils))}
     assert (found["gas"], found["blank"]) == ([4], [6, 7, 8, 9])
+
+
+def test_a_regional_correlation_is_not_what_a_hybrid_falls_back_on():
+    oils = field_oils(30)
+    noise = np.random.default_rng(0).normal(0, 0.02, 30)
+    oils["psat_psia"] = find_published("psat", "dokla-osman").values(columns_of(oils)) * np.exp(noise)
+    board = compare(oils, "psat", "hybrid-linear,refit", folds=2)
+    assert board.entry("refit").description.parameters["base"] == "dokla-osman"
+    assert board.entry("hybrid-linear").description.parameters["prior"] in (
+        "valko-mccain",
+        "velarde",
+        "al-shammasi",
+    )
