@@ -28,12 +28,13 @@ class Scaler:
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """The ellipsoid that holds nearly all training rows."""
+    """The ellipsoid that holds nearly all training rows, and the `margin`, in radii, in which trust fades."""
 
     target: str
     features: tuple[str, ...]
     scaler: Scaler
     whitening: Array
+    margin: float
 
     @classmethod
     def of(cls, target: str, columns: Columns) -> "Reach":
@@ -46,7 +47,9 @@ class Reach:
         variances, axes = np.linalg.eigh(scaled.T @ scaled / len(scaled))
         whitening = axes / np.sqrt(variances + floor)
         radius = np.quantile(np.linalg.norm(scaled @ whitening, axis=1), 0.98)
-        return cls(target, names, scaler, whitening / max(radius, 1.0))
+        # What few rows teach holds only close to them.
+        margin = float(np.clip((len(scaled) / 200) ** 2, 1 / 3, 1))
+        return cls(target, names, scaler, whitening / max(radius, 1.0), margin)
 
     def distance(self, columns: Columns) -> Array:
         """In radii of the ellipsoid: at most 1 inside it."""
@@ -54,5 +57,5 @@ class Reach:
         return np.linalg.norm(np.clip(self.scaler(matrix), -1e6, 1e6) @ self.whitening, axis=1)
 
     def trust(self, columns: Columns) -> Array:
-        """The share of a learned correction to apply: all of it inside, and almost none at two radii."""
-        return np.exp(-((3 * np.maximum(self.distance(columns) - 1, 0)) ** 2))
+        """The share of a learned correction to apply: all of it inside, and 2 % at two margins out."""
+        return np.exp(-((np.maximum(self.distance(columns) - 1, 0) / self.margin) ** 2))
