@@ -103,9 +103,8 @@ class Destination:
             record(result, staged, name=self.name, replace=self.replace)
         except StoreError as error:
             result.folder = result.folder or _copy_results(staged, _new_folder(result.target))
-            result.warnings.append(
-                f"{error} The results are safe in {result.folder}, with the model as {MODEL_FILE}."
-            )
+            model = result.folder / MODEL_FILE
+            result.warnings.append(f"{error} Nothing is lost: the model is {model}, beside the results.")
 
 
 def _write_results(result: Comparison, folder: Path) -> None:

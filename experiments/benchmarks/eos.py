@@ -28,7 +28,7 @@ def _thermopack(oils: Columns, eos: str) -> tuple[Array, Array]:
             bar[row] = solve()[0] / 1e5
         except Exception:  # thermopack raises nothing more specific
             continue
-        seconds[row] = best_seconds(solve)
+        seconds[row] = best_seconds(solve, window=0.1)
     return bar, seconds
 
 

@@ -1,14 +1,11 @@
 """The z-factor by Piper and DAK beside pyrestoolbox, on synthetic gases."""
 
-import time
-
 import numpy as np
 from pyrestoolbox import gas as peer
 
-from experiments.benchmarks.harness import Ratio, best_seconds
+from experiments.benchmarks.harness import PEER_ROWS, ROWS, Ratio, best_seconds, peer_seconds
 from pvtml.correlations import gas
 
-ROWS = 100_000
 METHODS = {"zmethod": "DAK", "cmethod": "PMC"}
 
 
@@ -18,10 +15,10 @@ def run() -> list[Ratio]:
     spans = (0.7, 1.1), (100, 300), (200, 10_000), (0, 0.1), (0, 0.05)
     gravity, temperature, pressure, co2, h2s = (random.uniform(*span, ROWS) for span in spans)
 
-    rows = np.transpose([gravity, temperature, pressure, co2, h2s]).tolist()
-    start = time.perf_counter()
-    expected = [peer.gas_z(p=p, sg=g, degf=t, co2=c, h2s=h, **METHODS) for g, t, p, c, h in rows]
-    theirs = time.perf_counter() - start
+    rows = np.transpose([gravity, temperature, pressure, co2, h2s])[:PEER_ROWS].tolist()
+
+    def their_many_gases() -> list[float]:
+        return [peer.gas_z(p=p, sg=g, degf=t, co2=c, h2s=h, **METHODS) for g, t, p, c, h in rows]
 
     def many_gases() -> np.ndarray:
         return gas.piper_dak(gravity, temperature, pressure, y_co2=co2, y_h2s=h2s)
@@ -32,10 +29,12 @@ def run() -> list[Ratio]:
     def their_one_gas() -> np.ndarray:
         return peer.gas_z(p=pressure, sg=0.75, degf=200, **METHODS)
 
-    np.testing.assert_allclose(many_gases(), np.ravel(expected), rtol=1e-5)
+    np.testing.assert_allclose(many_gases()[:PEER_ROWS], np.ravel(their_many_gases()), rtol=1e-5)
     np.testing.assert_allclose(one_gas(), their_one_gas(), rtol=1e-5)
     return [
-        _ratio("z-factor, 100,000 different gases", theirs, best_seconds(many_gases), 200),
+        _ratio(
+            "z-factor, 100,000 different gases", peer_seconds(their_many_gases), best_seconds(many_gases), 200
+        ),
         _ratio(
             "z-factor, one gas at 100,000 pressures", best_seconds(their_one_gas), best_seconds(one_gas), 1
         ),
@@ -44,4 +43,4 @@ def run() -> list[Ratio]:
 
 def _ratio(work: str, theirs: float, ours: float, target: float) -> Ratio:
     detail = f"pyrestoolbox {1000 * theirs:,.0f} ms, pvtml {1000 * ours:.1f} ms"
-    return Ratio(work, theirs / ours, detail, at_least=target)
+    return Ratio(f"{work}: times pyrestoolbox", theirs / ours, detail, at_least=target)

@@ -4,6 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+ROWS = 100_000
+# pyrestoolbox takes one row a call, so its time is linear in the rows. It is timed on these and scaled.
+PEER_ROWS = 5_000
+
 
 @dataclass(frozen=True)
 class Ratio:
@@ -28,11 +32,16 @@ class Ratio:
         )
 
 
-def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The shortest wall time of several runs, which is the one least disturbed by other programs."""
-    times = []
-    for _ in range(repeats):
+def best_seconds(work: Callable[[], object], repeats: int = 5, window: float = 3.0) -> float:
+    """The shortest of several runs, over `window` seconds or more, as other programs disturb in bursts."""
+    times: list[float] = []
+    while len(times) < repeats or sum(times) < window:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peer_seconds(work: Callable[[], object]) -> float:
+    """The time for ROWS rows of work that does PEER_ROWS of them."""
+    return best_seconds(work, 3) * ROWS / PEER_ROWS

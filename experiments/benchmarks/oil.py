@@ -6,14 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from pyrestoolbox import oil as peer
 
-from experiments.benchmarks.harness import Ratio, best_seconds
+from experiments.benchmarks.harness import PEER_ROWS, ROWS, Ratio, best_seconds, peer_seconds
 from pvtml.correlations.curve import solution_state
 from pvtml.correlations.registry import find_correlation
 from pvtml.method import Array, Columns
-
-ROWS = 100_000
-# The peer takes one row a call, so its time is linear in the rows. It is timed on these and scaled.
-PEER_ROWS = 5_000
 
 
 def _oils() -> dict[str, Array]:
@@ -36,10 +32,10 @@ def _ratio(work: str, target: str, method_id: str, oils: Columns, one_row: Calla
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # The peer's atmosphere is 14.696 psia, and the book's 14.7.
-        np.testing.assert_allclose(method.predict(oils).value[:PEER_ROWS], theirs(), rtol=1e-4)
-        slow = best_seconds(theirs, 3) * ROWS / PEER_ROWS
-    fast = best_seconds(lambda: method.predict(oils), 20)
-    detail = f"{1000 * fast:.2f} ms with flags; pyrestoolbox {slow:.2f} s, scaled from {PEER_ROWS:,} rows"
+        np.testing.assert_allclose(method.values(oils)[:PEER_ROWS], theirs(), rtol=1e-4)
+        slow = peer_seconds(theirs)
+    fast, flagged = best_seconds(lambda: method.values(oils)), best_seconds(lambda: method.predict(oils))
+    detail = f"pyrestoolbox {slow:.2f} s, pvtml {1000 * fast:.1f} ms ({1000 * flagged:.1f} ms with flags)"
     return Ratio(f"{work}, {ROWS:,} rows: times pyrestoolbox", slow / fast, detail, at_least=300)
 
 

@@ -105,6 +105,13 @@ def test_a_row_alone_equals_the_same_row_in_a_batch(method):
 
 
 @every_method
+def test_a_long_table_gives_the_values_of_its_rows(method):
+    columns, rows = hostile(method, 15), 20_001
+    long = {name: np.resize(values, rows) for name, values in columns.items()}
+    np.testing.assert_allclose(method.values(long), np.resize(method.values(columns), rows), rtol=1e-12)
+
+
+@every_method
 def test_it_takes_an_empty_table_and_never_looks_at_its_target(method):
     empty = {name: values[:0] for name, values in OILS.items()}
     assert method.predict(empty).status().shape == method.values(empty).shape == (0,)

@@ -9,8 +9,8 @@ from pvtml.method import Array
 Isotherm = Callable[..., tuple[Array, Array]]
 """From a reduced density and the terms that depend on temperature: a scaled pressure, and its slope."""
 
-# Newton's error after a step is about the square of that step, so the root is good to rounding.
-_LAST_STEP = 1e-8
+# Newton's error after a step is about the square of that step, so the root is good to about 1e-14.
+_LAST_STEP = 1e-7
 _MAX_STEPS = 80
 _BLOCK = 8192
 

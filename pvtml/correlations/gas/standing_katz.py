@@ -1,6 +1,7 @@
 """Equations for the Standing-Katz chart: z from reduced temperature and reduced pressure."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from pvtml.correlations.formula import formula
 from pvtml.correlations.gas._solver import in_blocks, solve_density
 from pvtml.correlations.source import Source
 from pvtml.correlations.spreadsheet import Term, spreadsheet_text
-from pvtml.method import Array
+from pvtml.method import Array, Indices
 
 __all__ = ["beggs_brill", "dak", "hall_yarborough", "londono", "papay"]
 
@@ -31,6 +32,7 @@ BEGGS_BRILL = _source("Beggs-Brill", "Brill and Beggs (1974), as modified by Sta
 PAPAY = _source("Papay", "Papay (1968)", 1.4, 3, 5)
 
 DAK_CRITICAL_Z = 0.27
+_CELLS, _TEMPERATURE_SPAN, _DENSITY_SPAN = 128, 2, 8
 _DAK = (0.3265, -1.0700, -0.5339, 0.01569, -0.05165, 0.5475, -0.7361, 0.1844, 0.1056, 0.6134, 0.7210)
 _LONDONO = (
     *(0.3024696, -1.046964, -0.1078916, -0.7694186, 0.1965439, 0.6527819),
@@ -62,9 +64,20 @@ class DakIsotherm:
 
     def z(self, reduced_temperature: Array, reduced_pressure: Array) -> Array:
         ideal = DAK_CRITICAL_Z * reduced_pressure / reduced_temperature
-        # Just under the ideal density at low pressure, and near a liquid's at the highest.
-        start = ideal / np.sqrt(1 + 0.18 * ideal * ideal)
+        cell = _cell(reduced_temperature - 1, _TEMPERATURE_SPAN) * _CELLS + _cell(ideal, _DENSITY_SPAN)
+        start = _rough_density(ideal) * self._refinement.take(cell)
         return _ratio(ideal, solve_density(self, self.terms(reduced_temperature), ideal, start, limit=6))
+
+    @cached_property
+    def _refinement(self) -> Array:
+        """True over rough density on a grid. A start that close saves two of five steps."""
+        centres = (np.arange(_CELLS) + 0.5) / _CELLS
+        temperature = np.repeat(1 + _TEMPERATURE_SPAN * centres, _CELLS)
+        ideal = np.tile(_DENSITY_SPAN * centres, _CELLS)
+        rough = _rough_density(ideal)
+        density = solve_density(self, self.terms(temperature), ideal, rough, limit=6)
+        # Near the critical point a closer start could lie beyond the vapour's root.
+        return np.where(temperature < 1.15, 1, density / rough)
 
     def text(self) -> str:
         a = self.a
@@ -75,6 +88,18 @@ class DakIsotherm:
             f" + ({a[6]} + shared) * density^2 - {a[9]} * shared * density^5"
             f" + {a[10]} * (1 + {a[11]} * density^2) * density^2 / tpr^3 * EXP(-{a[11]} * density^2)"
         ).replace("+ -", "- ")
+
+
+def _rough_density(ideal: Array) -> Array:
+    """Just under the ideal density at low pressure, and near a liquid's at the highest."""
+    return ideal / np.sqrt(1 + 0.18 * ideal * ideal)
+
+
+def _cell(values: Array, span: float) -> Indices:
+    return np.fmin(np.fmax(values * (_CELLS / span), 0), _CELLS - 1).astype(np.intp)
+
+
+_DAK_ISOTHERM, _LONDONO_ISOTHERM = DakIsotherm(), DakIsotherm(_LONDONO)
 
 
 def _ratio(ideal: Array, density: Array) -> Array:
@@ -92,13 +117,13 @@ def _above_zero(reduced_temperature: Array) -> Array:
 @formula("z", DAK)
 def dak(reduced_temperature: Array, reduced_pressure: Array) -> Array:
     """Dranchuk and Abou-Kassem (1975). Of several roots it gives the vapour's."""
-    return in_blocks(DakIsotherm().z, _above_zero(reduced_temperature), reduced_pressure)
+    return in_blocks(_DAK_ISOTHERM.z, _above_zero(reduced_temperature), reduced_pressure)
 
 
 @formula("z", LONDONO)
 def londono(reduced_temperature: Array, reduced_pressure: Array) -> Array:
     """The DAK form as refitted by Londono, Archer and Blasingame (2005)."""
-    return in_blocks(DakIsotherm(_LONDONO).z, _above_zero(reduced_temperature), reduced_pressure)
+    return in_blocks(_LONDONO_ISOTHERM.z, _above_zero(reduced_temperature), reduced_pressure)
 
 
 def _hard_spheres(y: Array, attraction: Array, weight: Array, exponent: Array) -> tuple[Array, Array]:
@@ -144,7 +169,7 @@ def papay(reduced_temperature: Array, reduced_pressure: Array) -> Array:
 def equation_text(function: Any) -> str:
     """The lines that lead from `tpr` and `ppr` to `z`. Where z is on both sides, it is solved for."""
     if function in (dak, londono):
-        return DakIsotherm(_DAK if function is dak else _LONDONO).text()
+        return (_DAK_ISOTHERM if function is dak else _LONDONO_ISOTHERM).text()
     if function is hall_yarborough:
         return (
             "y = 0.06125 / tpr * EXP(-1.2 * (1 - 1 / tpr)^2) * ppr / z\n"
