@@ -68,7 +68,7 @@ _ALIASES = {
         f"{_T} res|reservoir",
         "tr|bht|reservoirtemperatur|lagerstattentemperatur",
     ),
-    "pressure_psia": (f"reservoir|res|test|cell|stage| {_P}", "p reservoir", "druck"),
+    "pressure_psia": (f"reservoir|res|test|cell|stage|bottomhole| {_P}", "p reservoir", "druck|bhp"),
     "y_n2": ("y|gas n2",),
     "y_co2": ("y|gas co2",),
     "y_h2s": ("y|gas h2s",),
@@ -94,6 +94,7 @@ _ALIASES = {
     "separator_pressure_psia": (f"{_SEP} {_P}", f"{_P} {_SEP}"),
     "separator_temperature_f": (f"{_SEP} {_T}", f"{_T} {_SEP}"),
     "separator_gor_scf_stb": (f"{_SEP} {_GOR}", f"{_GOR}|r|rs {_SEP}"),
+    "stock_tank_gor_scf_stb": (f"stocktank|tank|st {_GOR}", f"{_GOR}|r stocktank|st"),
     "separator_gas_sg": (
         f"separator|sep gas| {_SG}",
         f"{_SG} g|gas| {_SEP}",
@@ -168,6 +169,7 @@ QUANTITIES = {
         _quantity("separator_pressure_psia", "Separator pressure", "psia", "pressure", 10, 5000),
         _quantity("separator_temperature_f", "Separator temperature", "°F", "temperature", -60, 400),
         _quantity("separator_gor_scf_stb", "Separator GOR", "scf/STB", "gor", 0, 1e6),
+        _quantity("stock_tank_gor_scf_stb", "Stock-tank GOR", "scf/STB", "gor", 0, 1e6),
         _quantity("separator_gas_sg", "Separator gas gravity", "", "gas_gravity", 0.55, 4),
     )
 }

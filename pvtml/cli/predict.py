@@ -187,3 +187,7 @@ class _Tally:
             remark(f"  {_rows(rows)}: {message}")
         if len(self.remarks) > _REMARKS_SHOWN:
             remark("  The status column has the other remarks.")
+        if any(
+            " is blank" in message and 2 * rows >= self.rows > 1 for message, rows in self.remarks.items()
+        ):
+            remark("If a value stands only on a fluid's first row, fill it down.")

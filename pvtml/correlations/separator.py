@@ -8,7 +8,7 @@ import numpy as np
 from pvtml.correlations.formula import formula
 from pvtml.correlations.oil._sources import VALKO_MCCAIN
 from pvtml.correlations.oil._terms import polynomial
-from pvtml.correlations.remarks import note, only
+from pvtml.correlations.remarks import measured_or, note, only
 from pvtml.method import Array
 
 __all__ = ["gas_sg_from_separator", "rsb_from_separator", "stock_tank_gas_sg", "stock_tank_gor"]
@@ -94,13 +94,14 @@ def gas_sg_from_separator(
     api: Array | None = None,
     separator_pressure_psia: Array | None = None,
     separator_temperature_f: Array | None = None,
+    stock_tank_gor_scf_stb: Array | None = None,
 ) -> Array:
     """The gravity of all the surface gas: separator and stock-tank gas, weighted by volume."""
     full = None
     conditions = (api, separator_pressure_psia, separator_temperature_f)
     if separator_gor_scf_stb is not None and not any(x is None for x in conditions):
         with only(False):
-            vented = stock_tank_gor(*conditions)
+            vented = measured_or(stock_tank_gor_scf_stb, lambda: stock_tank_gor(*conditions))
         with only(np.isfinite(vented) & (separator_gor_scf_stb > 0)):
             vented_sg = stock_tank_gas_sg(separator_gas_sg, separator_gor_scf_stb, *conditions)
         full = (separator_gas_sg * separator_gor_scf_stb + vented_sg * vented) / (

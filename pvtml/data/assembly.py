@@ -41,6 +41,13 @@ def assemble(plan: Plan, rows: Rows) -> LabTable:
     with np.errstate(all="ignore"):
         columns, sums = _canonical_columns(plan, parsed, len(frame), notes)
         gap = np.abs(np.nan if sums is None else sums - 100)
+    labels, on_curves = _labels(plan, frame), {"rs_scf_stb", "pressure_psia", "psat_psia"} <= columns.keys()
+    # Not for the target rs, where that would make an input of the measurement.
+    if plan.aims_at("mu_o") and on_curves and "rsb_scf_stb" not in columns:
+        columns["rsb_scf_stb"] = _rsb_from_curves(columns, labels)
+        notes.append(
+            "rsb_scf_stb is each oil's Rs at and above its bubble point, or blank without such a row."
+        )
     if (doubtful := (gap >= DOUBTFUL_MOLE_SUM) & (gap <= MOLE_SUM_TOLERANCE)).any():
         notes.append(
             f"The composition of {listed(numbers[doubtful])} was 1 % or more from 100, and is scaled to it."
@@ -48,7 +55,7 @@ def assemble(plan: Plan, rows: Rows) -> LabTable:
     return LabTable(
         plan.name,
         {name: columns[name] for name in QUANTITIES if name in columns},
-        _labels(plan, frame),
+        labels,
         frame,
         numbers,
         [column.reading() for column in plan.columns],
@@ -180,6 +187,9 @@ def _canonical_columns(
         derive(
             "api", to_canonical(columns["oil_sg"], "api", "SG"), "api is worked out from the oil's gravity."
         )
+    if "separator_gor_scf_stb" in columns and "stock_tank_gor_scf_stb" in columns:
+        total = columns["separator_gor_scf_stb"] + columns["stock_tank_gor_scf_stb"]
+        derive("rsb_scf_stb", total, "rsb_scf_stb is the sum of the separator GOR and the stock-tank GOR.")
     for name, values in _from_separator(columns).items():
         derive(name, values, f"{name} is estimated from the separator data (McCain, Spivey and Lenn, 2011).")
     for column, (values, _) in parsed.items():
@@ -198,8 +208,20 @@ def _from_separator(columns: dict[str, Array]) -> dict[str, Array]:
     known = {name: columns[name] for name in names if name in columns}
     found = {"rsb_scf_stb": separator.rsb_from_separator(**known)}
     if "separator_gas_sg" in columns:
-        found["gas_sg"] = separator.gas_sg_from_separator(columns["separator_gas_sg"], **known)
+        found["gas_sg"] = separator.gas_sg_from_separator(
+            columns["separator_gas_sg"], **known, stock_tank_gor_scf_stb=columns.get("stock_tank_gor_scf_stb")
+        )
     return found
+
+
+def _rsb_from_curves(columns: dict[str, Array], labels: np.ndarray | None) -> Array:
+    """Each oil's Rs at and above its bubble point."""
+    keys = {name: columns[name] for name in ("psat_psia", "api", "temperature_f") if name in columns}
+    oils = pd.DataFrame(keys).assign(fluid=labels)
+    full = pd.Series(columns["rs_scf_stb"]).where(columns["pressure_psia"] >= 0.999 * columns["psat_psia"])
+    return (
+        full.groupby([oils[key] for key in oils], dropna=False).transform("median").to_numpy(float, copy=True)
+    )
 
 
 def _density_for(viscosity: str, columns: dict[str, Array], notes: list[str]) -> Array:

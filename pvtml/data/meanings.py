@@ -18,6 +18,7 @@ from pvtml.data.headers import (
 from pvtml.data.numerals import is_blank
 from pvtml.data.options import IGNORE
 from pvtml.data.plan import Column, Plan
+from pvtml.data.qualifiers import gas_share_by_volume, viscosity_temperature_in
 from pvtml.data.units import find_unit, is_unit, unit_name, units_of
 from pvtml.data.wording import flag, quoted
 from pvtml.errors import InputError
@@ -49,7 +50,9 @@ def name_columns(plan: Plan, headers: list[str]) -> None:
             _name_as_told(plan, column, options.columns[key])
         elif meaning := parse_header(header):
             column.name, column.part, column.unit = meaning
-        else:
+        elif component := gas_share_by_volume(plan, header):
+            column.name, column.unit = component, "mol %"
+        elif not viscosity_temperature_in(header):
             _name_despite_unit(plan, column)
     _refuse_unmatched(plan, "--column", options.columns.keys() - used)
     for column in plan.numeric:
@@ -60,11 +63,11 @@ def name_columns(plan: Plan, headers: list[str]) -> None:
 
 
 def _name_as_told(plan: Plan, column: Column, name: str) -> None:
+    column.named_by_user = True
     if name.strip().lower() == IGNORE:
         plan.set_aside(column, "it is ignored, as asked", tell=False)
         return
     column.name, column.part, column.unit = find_column_name(name, flag("--column", column.header, name))
-    column.named_by_user = True
     if not column.is_numeric or column.unit:
         return
     said = parse_header(column.header)

@@ -17,15 +17,23 @@ from pvtml.quantities import COMPONENTS
 _UNIT_HEADER = re.compile(r"(?<![a-z])(units?|uom|einheit)(?![a-z])", re.IGNORECASE)
 _WORD = re.compile(r"deg(?:rees?)?\.? ?[CFKR]\b|(?:[°º] ?|[^\W\d_])[\w/·]*|[℃℉]")
 _BY_MOLE = re.compile(r"\bmol(e|ar)?\W*(%|per ?cent|pct|frac)", re.IGNORECASE)
+# After a number, as in "separator at 100 psig", the unit is that number's alone.
+_GAUGE = re.compile(
+    r"(?<!\d)(?<!\d )\b(psig|barg|kpag|mpag)\b|\b(are|is|in|as)\W+gauge\b|gauge pressure", re.I
+)
+_ABSOLUTE = re.compile(r"(psi|bar|pa)\W*a(bs\w*)?(?![a-z])", re.IGNORECASE)
 _SEARCHED = 200
 
 
 def refuse_against_mentions(plan: Plan, rows: Rows) -> None:
     """Call this before any unit is assumed."""
+    if not plan.numeric:
+        return
+    prose = " ".join(rows.titles + _remarks(plan, rows))
+    _refuse_gauge(plan, prose)
     unitless = [column for column in plan.numeric if column.unit is None]
     if not unitless:
         return
-    prose = " ".join(rows.titles + _remarks(plan, rows))
     components = [column for column in unitless if column.name in COMPONENTS]
     if components and (by_weight := BY_WEIGHT.search(prose)) and not _BY_MOLE.search(prose):
         why = f"it speaks of {quoted(by_weight[0])}, and the components have no unit"
@@ -43,6 +51,19 @@ def refuse_against_mentions(plan: Plan, rows: Rows) -> None:
                 [column],
                 f"{quoted(column.header)} has no unit, and the file speaks of {other}",
                 f"Give its unit, such as {flag('--unit', column.header, other.lstrip('°'))}, or use --units.",
+            )
+
+
+def _refuse_gauge(plan: Plan, prose: str) -> None:
+    """Plain psi and bar are absolute, unless the file says otherwise."""
+    for column in plan.numeric if _GAUGE.search(prose) else ():
+        is_plain = column.unit in (None, "psia", "bar", "kPa", "MPa") and not _ABSOLUTE.search(column.header)
+        if column.dimension == "pressure" and is_plain and not column.unit_from_user:
+            gauge = {None: "psig", "psia": "psig"}.get(column.unit, f"{column.unit}g")
+            plan.refuse(
+                [column],
+                f"the file speaks of gauge pressures, and {quoted(column.header)} does not say which it is",
+                f"Give its unit, such as {flag('--unit', column.header, gauge)}.",
             )
 
 

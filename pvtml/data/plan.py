@@ -19,7 +19,12 @@ _STAND_INS = (0, -999, -999.25, -9999, -99999)
 # Columns from which a target's inputs can be derived.
 _SOURCES = {
     "api": ("oil_sg", "oil_density_g_cc"),
-    "rsb_scf_stb": ("separator_gor_scf_stb", "separator_pressure_psia", "separator_temperature_f"),
+    "rsb_scf_stb": (
+        "separator_gor_scf_stb",
+        "stock_tank_gor_scf_stb",
+        "separator_pressure_psia",
+        "separator_temperature_f",
+    ),
     "gas_sg": ("separator_gas_sg",),
 }
 
@@ -65,6 +70,9 @@ class Column:
         is_share = self.dimension in ("mole_percent", "mole_fraction")
 
         def fits(unit: str) -> bool:
+            # Laboratories star the step that is the bubble point.
+            if unit == "*" and self.name == "pressure_psia":
+                return True
             return self.unit is not None and find_unit(self.quantity, unit) == self.unit
 
         def blank(text: Any) -> bool:

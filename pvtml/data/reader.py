@@ -22,6 +22,7 @@ from pvtml.data.notation import settle_notation
 from pvtml.data.open_headers import settle_open_headers
 from pvtml.data.options import ReadOptions
 from pvtml.data.plan import Plan
+from pvtml.data.qualifiers import heed_qualifiers
 from pvtml.data.table import LabTable
 from pvtml.data.unit_choice import settle_units
 from pvtml.errors import InputError
@@ -102,6 +103,7 @@ def _settle(plan: Plan, rows: Rows) -> None:
     take_constants(plan)
     settle_open_headers(plan, sample.frame)
     take_units_by_name(plan)
+    heed_qualifiers(plan, sample.frame)
     refuse_against_mentions(plan, sample)
     settle_units(plan)
 

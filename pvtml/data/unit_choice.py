@@ -169,7 +169,8 @@ def _set_aside_repeats(plan: Plan) -> None:
         others = [column for column in columns if column is not first]
         if len(ours) != 1 and (rivals := [column for column in others if not _agree(first, column)]):
             pair = f"{quoted(first.header)} and {quoted(rivals[0].header)}"
-            remedy = f"Leave one out with {flag('--column', rivals[0].header, 'ignore')}, or rename it."
+            either = " or ".join(flag("--column", each.header, "ignore") for each in (first, rivals[0]))
+            remedy = f"Leave out the wrong one with {either}."
             plan.refuse(columns, f"{pair} both look like {name}, but they differ", remedy)
             continue
         for column in others:

@@ -1,5 +1,6 @@
 """Saturation pressures of laboratory analyses and of explicit component tables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -156,6 +157,11 @@ def _analysis(composition: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
     for name in map(str, composition.keys()):
         if (canonical := name.strip().lower()) in IMPURITIES and name != canonical:
             raise InputError(f"The composition has {name!r}. Give it as {canonical!r}.")
+        if name not in COMPOSITION and re.fullmatch(r"(i|n|neo)?-?c\d+(\+|plus)?", canonical):
+            raise InputError(
+                f"The composition has {name!r}, which would not be counted. "
+                "Lump it into c1 to c6 and c7plus, as `pvtml.read` does."
+            )
     if lacking := [name for name in COMPOSITION if name not in composition and name not in IMPURITIES]:
         raise InputError(
             f"The composition has no {', '.join(lacking)}. "

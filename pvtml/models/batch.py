@@ -13,7 +13,7 @@ from pvtml.data.table import LabTable
 from pvtml.data.units import KINEMATIC, from_canonical, unit_name, units_of
 from pvtml.errors import InputError
 from pvtml.method import Mask
-from pvtml.quantities import QUANTITIES, TARGETS
+from pvtml.quantities import GAS_IMPURITIES, QUANTITIES, TARGETS
 
 if TYPE_CHECKING:
     from pvtml.models.model import Model, Prediction
@@ -117,13 +117,15 @@ def _refuse_other_assumed_units(model: "Model", table: LabTable) -> None:
     for reading in table.readings:
         name = reading.quantity or ""
         trained = model.units.get(name, reading.unit)
-        if reading.assumed and trained != reading.unit and KINEMATIC not in (trained, reading.unit):
+        # A gas's impurities are taken for percentages only where they cannot be fractions.
+        assumed = reading.assumed and not (name in GAS_IMPURITIES and reading.unit == "mol %")
+        if assumed and trained != reading.unit and KINEMATIC not in (trained, reading.unit):
             then, now = (from_canonical(np.array([100.0]), name, unit) for unit in (trained, reading.unit))
             if not np.allclose(then, now):
                 raise InputError(
                     f'{table.name}: "{reading.header}" states no unit, and the model was trained on a table '
-                    f"in {trained}. Put the unit in the header, or say which it is: --units metric, "
-                    f'--units field or --unit "{reading.header}={trained}".'
+                    f"in {trained}. Put the unit in the header, or say which it is: "
+                    f'--unit "{reading.header}={trained}" or --unit "{reading.header}={reading.unit}".'
                 )
 
 

@@ -12,11 +12,12 @@ from pvtml.correlations.fluid_type import looks_like_gas
 from pvtml.data.checks.limits import input_problems, reversed_rows
 from pvtml.errors import InputError, PvtmlWarning
 from pvtml.method import Array, Columns, Estimate, Mask, Method, row_count
-from pvtml.models.base import Learned, describe, without_range_flags
+from pvtml.models.base import describe, without_range_flags
+from pvtml.models.input_flags import flag_blanks, flag_odd_viscosities, flag_unused
 from pvtml.models.intervals import DEFAULT_LEVEL, Intervals, check_level
 from pvtml.models.scaling import Reach
 from pvtml.published import find_published, recommended
-from pvtml.quantities import GAS_IMPURITIES, find_target
+from pvtml.quantities import COMPOSITION, GAS_IMPURITIES, find_target
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,9 +58,13 @@ class Model:
 
     @classmethod
     def published(cls, target: str, method_id: str | None = None, available: Collection[str] = ()) -> "Model":
-        """A published method, untrained. Without an id, the one recommended for the `available` columns."""
+        """A published method, untrained. Without an id, the one recommended for the `available` columns.
+
+        Those are field data, unless given.
+        """
         if method_id is None:
-            method = recommended(target, available or find_target(target).needs[-1])
+            usual = [name for name in find_target(target).inputs if name not in COMPOSITION]
+            method = recommended(target, available or usual)
         else:
             method = find_published(target, method_id)
         return cls(method=method, inputs=method.inputs, optional_inputs=method.optional_inputs)
@@ -102,8 +107,10 @@ class Model:
             estimate.flag(_LOOKS_LIKE_GAS, looks_like_gas(columns))
         for (smaller, larger, _), rows in reversed_rows(used).items():
             estimate.flag(f"{smaller} exceeds {larger}, so one of them is wrong", rows)
-        if "psat_psia" in columns and "psat_psia" not in used and self.target in ("mu_o", "rs"):
-            estimate.flag("this model does not use the measured psat_psia", np.isfinite(columns["psat_psia"]))
+        flag_blanks(estimate, self.method, used, [name for name in self.optional_inputs if name in used])
+        flag_unused(estimate, self.target, columns, used, trained=bool(self.ranges))
+        if not self.ranges:
+            flag_odd_viscosities(estimate, used)
         factor = self._interval_factor(estimate, outside, level)
         problems = {f"{name} is blank": np.isnan(used[name]) for name in self.inputs}
         _withhold(estimate, problems | input_problems(used, used))
@@ -144,14 +151,6 @@ class Model:
             far = (self.reach.distance(used) > _FAR_IN_RADII) & ~outside
             estimate.flag("this combination of inputs is rare in the training data", far)
             outside |= far
-        for name in self.optional_inputs if isinstance(self.method, Learned) else ():
-            on_curve = self.target == "mu_o" and name in ("psat_psia", "rs_scf_stb")
-            blank = np.isnan(used[name])
-            if on_curve and name == "rs_scf_stb" and "psat_psia" in used:
-                blank &= ~(used["pressure_psia"] >= used["psat_psia"])
-            estimate.flag(
-                f"{name} is blank, so {'it was estimated' if on_curve else 'a typical value was used'}", blank
-            )
         return outside
 
     def _interval_factor(self, estimate: Estimate, outside: Mask, level: float) -> Array:

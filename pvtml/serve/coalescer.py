@@ -14,6 +14,7 @@ import numpy as np
 
 from pvtml.data import composition
 from pvtml.data.headers import SAMPLE, parse_header, split_tail
+from pvtml.data.qualifiers import may_qualify
 from pvtml.data.units import KINEMATIC, find_unit, to_canonical, units_of
 from pvtml.quantities import COMPONENTS, FLUID, QUANTITIES, TARGETS
 from pvtml.serve.rows import Answer, Row, as_records, is_number, notes_on_unknown
@@ -63,7 +64,7 @@ def _batch_for(served: Served, request: PredictRequest) -> tuple[_Batch, list[st
         if len(key) > _LONGEST_KEY or (field := _field(key)) is None:
             return None
         can_be_carried = value is None or isinstance(value, str) or is_number(value)
-        if field.column == _UNKNOWN and can_be_carried:
+        if field.column == _UNKNOWN and can_be_carried and not may_qualify(key, value):
             unknown.append(key)
         elif field.column in _LABELS and field.column not in labels and can_be_carried:
             labels.add(field.column)

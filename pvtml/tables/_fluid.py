@@ -14,7 +14,7 @@ from pvtml.errors import InputError
 from pvtml.method import Array, PublishedMethod
 from pvtml.models.base import Learned
 from pvtml.models.model import ZERO_IF_ABSENT, Model, Prediction
-from pvtml.quantities import FIELD, FLUID, QUANTITIES, TARGETS
+from pvtml.quantities import COMPONENTS, FIELD, FLUID, QUANTITIES, TARGETS
 from pvtml.tables._columns import shown
 from pvtml.tables._curve import Curve
 
@@ -42,6 +42,11 @@ class Fluid:
         published = [Model.published(target, method_id) for target, method_id in (methods or {}).items()]
         for model in (*([models] if isinstance(models, Model) else models), *published):
             self._choose(model)
+        if "mu_ref_cp" in self.known and not any("mu_ref_cp" in m.inputs for m in self.chosen.values()):
+            if "mu_od" in self.chosen:
+                self.note(f"{self.chosen['mu_od'].method.id} does not use the measured mu_ref_cp.")
+            else:
+                self._choose(Model.published("mu_od", "bergman-one-point"))
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -75,6 +80,10 @@ class Fluid:
                 known[name] = self._within_limits(name, value)
         if lacking := [name for name in FIELD if name not in known]:
             raise InputError(f"The fluid lacks {', '.join(lacking)}. A table needs {', '.join(FIELD)}.")
+        if "c1" not in known and (stray := [name for name in COMPONENTS[:3] if name in known]):
+            raise InputError(
+                f"{stray[0]} counts only in a whole composition. For the gas, give y_{stray[0]}."
+            )
         for problem in input_problems({name: np.array([value]) for name, value in known.items()}, known):
             raise InputError(f"This fluid cannot exist: {problem}. Check the values and their units.")
         return known

@@ -93,6 +93,13 @@ def test_names_and_results_may_be_in_other_units(client):
     assert answer["notes"] == ["Not understood, and not used: rig."]
 
 
+def test_one_row_of_sour_gas_is_not_taken_for_sweet(client):
+    gas = {"gas_sg": 0.95, "temperature_f": 200, "pressure_psia": 5000}
+    rows = [gas | {"y_h2s": 0.25}] * 2 + [gas | {"H2S vol%": 25}]
+    answers = [predict(client, "z:piper-dak", row).json()["predictions"][0]["value"] for row in rows]
+    assert answers[2] == pytest.approx(answers[0])
+
+
 def test_a_composition_in_fractions_is_understood(client):
     row = LIVE_OILS.iloc[0].to_dict()
     fractions = row | {name: row[name] / 100 for name in COMPONENTS}

@@ -12,6 +12,7 @@ from pvtml.data.formats.rows import Grid, Rows, check_size, column_letter, frame
 from pvtml.data.headers import BY_WEIGHT, Meaning, parse_header, split_tail
 from pvtml.data.numerals import is_blank, is_number, is_plain_numeral
 from pvtml.data.options import ReadOptions
+from pvtml.data.qualifiers import viscosity_temperature_in
 from pvtml.data.units import is_unit
 from pvtml.data.wording import listed
 from pvtml.errors import InputError
@@ -20,6 +21,9 @@ SEARCHED_ROWS = 100
 
 _HEADER_DEPTH = 3
 _NOT_OIL = re.compile(r"^(?!.*oil).*\b(gas|water|brine)\b", re.IGNORECASE)
+_NOT_RESERVOIR = re.compile(
+    r"\b(well ?head|surface|tubing|flowline|ambient|stock.?tank|standard cond)", re.IGNORECASE
+)
 _NOT_MEASURED = re.compile(
     r"\b(calc|predict|estimat|correlation|model|simulat|error|deviation)", re.IGNORECASE
 )
@@ -92,7 +96,8 @@ def _compose(page: Grid, top: int, limit: int, options: ReadOptions) -> tuple[li
         cells += [""] * (len(headers) - len(cells))
         pairs = [(header, cell) for header, cell in zip(headers, cells, strict=False) if not is_blank(cell)]
         units = any(_is_unit_cell(cell) and meaning_of(header, options) for header, cell in pairs)
-        if units or any(meaning_of(f"{header} {cell}", options) for header, cell in pairs):
+        longer = [f"{header} {cell}" for header, cell in pairs]
+        if units or any(meaning_of(text, options) or viscosity_temperature_in(text) for text in longer):
             grouped = _grouped(headers, cells)
             headers = [
                 _extended(header, cell, units) if header.strip() or is_blank(cell) else in_group
@@ -140,6 +145,8 @@ def _belongs_to(group: str, header: str) -> bool:
         group
     ):
         return True
+    if found.name in ("temperature_f", "pressure_psia") and _NOT_RESERVOIR.search(group):
+        return re.search(r"res(?!s)|formation|bottom|bh", header, re.IGNORECASE) is None
     return _NOT_MEASURED.search(group) is not None
 
 

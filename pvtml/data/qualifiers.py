@@ -1,0 +1,106 @@
+"""Columns that are not understood, but that would make a number wrong if they were only carried along."""
+
+import re
+
+import pandas as pd
+
+from pvtml.data.headers import BY_WEIGHT, parse_header
+from pvtml.data.plan import Column, Plan
+from pvtml.data.wording import flag, quoted
+from pvtml.errors import InputError
+from pvtml.quantities import COMPONENTS, GAS_IMPURITIES
+
+_AT_TEMPERATURE = re.compile(
+    r"[(\[]?\s*(?:at|@)?\s*(?<![\w.])(\d+(?:\.\d+)?)\s*(?:°|º|deg\.?)?\s*([FC])\b\s*[)\]]?", re.IGNORECASE
+)
+_BY_VOLUME = re.compile(r"[(\[,]?\s*(?:vol(?:ume)?\W*%|%\W*(?:vol|v/v))\s*[)\]]?", re.IGNORECASE)
+_VISCOSITY_TEMPERATURE = re.compile(r"visc\w*\W+(\w+\W+)?temp|temp\w*\W+(\w+\W+)?visc", re.IGNORECASE)
+_VISCOSITY_OR_IMPURITY = re.compile("visc|n2|co2|h2s", re.IGNORECASE)
+_VISCOSITIES = ("mu_od_cp", "mu_ob_cp", "mu_o_cp")
+
+
+def heed_qualifiers(plan: Plan, frame: pd.DataFrame) -> None:
+    """Call this once the open headers are settled."""
+    carried = [each for each in plan.columns if each.name is None and not each.named_by_user]
+    for column in (each for each in carried if not each.header.endswith("_unused")):
+        _viscosity_at_its_own_temperature(plan, column)
+        _viscosity_temperature(plan, column)
+        _weight_basis(plan, column, frame[column.header])
+        _unread_impurity(plan, column)
+
+
+def may_qualify(header: str, cell: object) -> bool:
+    """Whether an unknown column with this cell needs `heed_qualifiers`."""
+    return bool(_VISCOSITY_OR_IMPURITY.search(header)) or (isinstance(cell, str) and _says_weight(cell))
+
+
+def _says_weight(text: str) -> bool:
+    return bool(BY_WEIGHT.fullmatch(text.strip())) or text.strip().lower() in ("wt", "weight", "mass")
+
+
+def gas_share_by_volume(plan: Plan, header: str) -> str | None:
+    """The component that a header gives in vol %. In a gas, that is mol %."""
+    bare = _BY_VOLUME.sub(" ", header)
+    meaning = parse_header(bare) if bare != header and plan.aims_at("z") else None
+    return meaning.name if meaning and meaning.name in (*COMPONENTS[:3], *GAS_IMPURITIES) else None
+
+
+def viscosity_temperature_in(header: str) -> str | None:
+    """The temperature in a header such as "Visc @ 100F (cP)"."""
+    found = _AT_TEMPERATURE.search(header)
+    meaning = parse_header(_AT_TEMPERATURE.sub(" ", header).strip()) if found else None
+    if found and meaning and {*meaning.candidates} & {*_VISCOSITIES}:
+        return f"{found[1]} {found[2].upper()}"
+    return None
+
+
+def _as_reference(header: str) -> str:
+    return (
+        f"For a dead oil at another temperature than the row's, use {flag('--column', header, 'mu_ref_cp')}"
+    )
+
+
+def _viscosity_at_its_own_temperature(plan: Plan, column: Column) -> None:
+    if at := viscosity_temperature_in(column.header):
+        setting = flag("--set", "temperature_ref_f", at)
+        plan.set_aside(
+            column,
+            f"it holds at {at} only. {_as_reference(column.header)} {setting}. "
+            "If the rows are at that temperature, name it mu_od_cp, mu_ob_cp or mu_o_cp",
+        )
+
+
+def _viscosity_temperature(plan: Plan, column: Column) -> None:
+    viscosities = [each for each in plan.named(*_VISCOSITIES) if not each.named_by_user]
+    if viscosities and _VISCOSITY_TEMPERATURE.search(column.header) and not column.remark:
+        header = viscosities[0].header
+        plan.refuse(
+            viscosities,
+            f"{quoted(column.header)} may give {quoted(header)} a temperature of its own",
+            f"{_as_reference(header)} {flag('--column', column.header, 'temperature_ref_f')}. "
+            "Otherwise name that column temperature_f or ignore.",
+        )
+
+
+def _weight_basis(plan: Plan, column: Column, cells: pd.Series) -> None:
+    components = [each for each in plan.named(*COMPONENTS) if not each.unit_from_user]
+    if not components or pd.api.types.is_numeric_dtype(cells):
+        return
+    for text in cells.dropna().astype(str).unique():
+        if _says_weight(text):
+            why = f"{quoted(column.header)} says that some compositions are in {quoted(text)}"
+            plan.refuse(components, why, "Give them in mole percent, or remove those rows.")
+            return
+
+
+def _unread_impurity(plan: Plan, column: Column) -> None:
+    """An absent impurity counts as zero, which would turn a sour gas into a sweet one."""
+    for name in GAS_IMPURITIES if plan.aims_at("z") else ():
+        formula = name.removeprefix("y_")
+        mentioned = re.search(rf"(?<![a-z0-9]){formula}(?![a-z0-9])", column.header, re.IGNORECASE)
+        if mentioned and not plan.has(name, formula):
+            raise InputError(
+                f"{plan.name}: {quoted(column.header)} is not understood, and without it the gas has no "
+                f"{formula.upper()}. Give it in mol %, or use {flag('--column', column.header, name)} with "
+                f"--unit, or {flag('--column', column.header, 'ignore')}."
+            )

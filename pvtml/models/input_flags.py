@@ -1,0 +1,55 @@
+"""Remarks on a row's optional measurements: those that are blank, passed over, or hard to believe."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pvtml.correlations.registry import find_correlation
+from pvtml.method import Columns, Estimate, Method
+from pvtml.models.base import Learned
+from pvtml.quantities import GAS_IMPURITIES
+
+_FAR = 5
+# These stay sound on cold and heavy oils.
+_USUAL_VISCOSITY = {"mu_od_cp": ("mu_od", "glaso"), "mu_ob_cp": ("mu_ob", "glaso+beggs-robinson")}
+_ON_CURVE = ("psat_psia", "rs_scf_stb")
+
+
+def _what_stands_in(method: Method, name: str) -> str | None:
+    if method.target == "mu_o" and name in _ON_CURVE:
+        return "it was estimated"
+    if isinstance(method, Learned):
+        return "a typical value was used"
+    if name in GAS_IMPURITIES:
+        return "it is taken as zero"
+    return "it was estimated" if name in ("psat_psia", "rsb_scf_stb", *_USUAL_VISCOSITY) else None
+
+
+def flag_blanks(estimate: Estimate, method: Method, used: Columns, optional: Iterable[str]) -> None:
+    """Many sheets give a value on a sample's first row only, and its other rows must not pass as ok."""
+    for name in optional:
+        if stand_in := _what_stands_in(method, name):
+            blank = np.isnan(used[name])
+            if name == "rs_scf_stb" and "psat_psia" in used:
+                blank &= ~(used["pressure_psia"] >= used["psat_psia"])
+            estimate.flag(f"{name} is blank, so {stand_in}", blank)
+
+
+def flag_unused(estimate: Estimate, target: str, given: Columns, used: Columns, trained: bool) -> None:
+    passed_over = given.keys() - used.keys()
+    if "psat_psia" in passed_over and target in ("mu_o", "rs"):
+        estimate.flag("this model does not use the measured psat_psia", np.isfinite(given["psat_psia"]))
+    if "mu_ref_cp" in passed_over and target.startswith("mu_") and not trained and "mu_od_cp" not in used:
+        taker = "bergman-one-point" if target == "mu_od" else "a chain from bergman-one-point"
+        estimate.flag(f"the measured mu_ref_cp is not used: {taker} uses it", np.isfinite(given["mu_ref_cp"]))
+
+
+def flag_odd_viscosities(estimate: Estimate, used: Columns) -> None:
+    """A viscosity that is given as an input was often measured at another temperature."""
+    for name in _USUAL_VISCOSITY:
+        method = find_correlation(*_USUAL_VISCOSITY[name])
+        if name in used and not method.missing(used):
+            usual = method.values({each: used[each] for each in method.inputs})
+            far = (used[name] > _FAR * usual) | (used[name] < usual / _FAR)
+            remark = f"{name} is unusual for this oil: check its unit, and that it is at temperature_f"
+            estimate.flag(remark, far)

@@ -1,0 +1,58 @@
+"""A row is not ok if a measurement was blank, passed over or hard to believe."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pvtml
+from pvtml.eos import saturation_pressure
+from pvtml.tables import fluid_table
+
+OIL = {"api": 35, "gas_sg": 0.75, "rsb_scf_stb": 600, "temperature_f": 200}
+HEAVY = {"api": 22, "gas_sg": 0.7, "rsb_scf_stb": 200, "temperature_f": 110}
+REFERENCE = {"mu_ref_cp": 400, "temperature_ref_f": 110}
+
+
+def statuses(target, columns, method=None):
+    return pvtml.Model.published(target, method).predict(pd.DataFrame(columns)).status.tolist()
+
+
+@pytest.mark.parametrize(
+    ("target", "name", "value", "stand_in"),
+    [
+        ("z", "y_h2s", 0.2, "it is taken as zero"),
+        ("rs", "psat_psia", 1700, "it was estimated"),
+        ("mu_o", "psat_psia", 1700, "it was estimated"),
+        ("mu_ob", "mu_od_cp", 3, "it was estimated"),
+    ],
+)
+def test_a_value_on_the_first_row_only_is_missed_on_the_second(target, name, value, stand_in):
+    columns = OIL | {"pressure_psia": 1500, name: [value, np.nan]}
+    assert statuses(target, columns) == ["ok", f"{name} is blank, so {stand_in}"]
+
+
+def test_a_reference_viscosity_is_used_or_said_to_be_unused():
+    columns = HEAVY | REFERENCE | {"api": [22]}
+    assert "mu_ref_cp is not used" in statuses("mu_od", columns)[0]
+    assert "mu_ref_cp is not used" in statuses("mu_ob", columns)[0]
+    assert "mu_ref_cp" not in statuses("mu_ob", columns, "bergman-one-point+beggs-robinson")[0]
+    assert fluid_table(HEAVY | REFERENCE)["mu_o_cp"].iloc[0] == pytest.approx(400)
+
+
+def test_a_viscosity_that_is_far_from_any_such_oil_is_flagged():
+    usual, cold = statuses("mu_ob", OIL | {"mu_od_cp": [2, 40]})
+    assert usual == "ok"
+    assert cold.startswith("mu_od_cp is unusual")
+    assert "mu_ob_cp is unusual" in fluid_table(OIL | {"mu_ob_cp": 60}).status.iloc[0]
+
+
+def test_the_default_method_is_the_one_that_the_command_line_takes_for_field_data():
+    assert pvtml.Model.published("rs").method.id == "velarde"
+
+
+def test_a_component_that_would_not_be_counted_is_refused():
+    oil = pvtml.read("alkandari-2017").iloc[0].to_dict()
+    with pytest.raises(pvtml.InputError, match="'iC4', which would not be counted"):
+        saturation_pressure(oil | {"iC4": 5}, 200)
+    with pytest.raises(pvtml.InputError, match="give y_co2"):
+        fluid_table(OIL | {"co2": 20})
