@@ -7,6 +7,8 @@ import numpy as np
 from pvtml.features.definitions import feature_matrix, feature_names, with_solution_state
 from pvtml.method import Array, Columns
 
+_DEVIATIONS_A_RADIUS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Scaler:
@@ -28,13 +30,17 @@ class Scaler:
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """The ellipsoid that holds nearly all training rows, and the `margin`, in radii, in which trust fades."""
+    """The ellipsoid that holds nearly all training rows, and the `margin`, in radii, in which trust fades.
+
+    Skewed data leaves one side of its ellipsoid empty, so trust also ends at each feature's `extremes`.
+    """
 
     target: str
     features: tuple[str, ...]
     scaler: Scaler
     whitening: Array
     margin: float
+    extremes: Array
 
     @classmethod
     def of(cls, target: str, columns: Columns) -> "Reach":
@@ -49,13 +55,22 @@ class Reach:
         radius = np.quantile(np.linalg.norm(scaled @ whitening, axis=1), 0.98)
         # What few rows teach holds only close to them.
         margin = float(np.clip((len(scaled) / 200) ** 2, 1 / 3, 1))
-        return cls(target, names, scaler, whitening / max(radius, 1.0), margin)
+        extremes = np.array([scaled.min(axis=0), scaled.max(axis=0)])
+        return cls(target, names, scaler, whitening / max(radius, 1.0), margin, extremes)
+
+    def _scaled(self, columns: Columns) -> Array:
+        matrix = feature_matrix(self.features, with_solution_state(self.target, columns))
+        return np.clip(self.scaler(matrix), -1e6, 1e6)
 
     def distance(self, columns: Columns) -> Array:
         """In radii of the ellipsoid: at most 1 inside it."""
-        matrix = feature_matrix(self.features, with_solution_state(self.target, columns))
-        return np.linalg.norm(np.clip(self.scaler(matrix), -1e6, 1e6) @ self.whitening, axis=1)
+        return np.linalg.norm(self._scaled(columns) @ self.whitening, axis=1)
 
     def trust(self, columns: Columns) -> Array:
         """The share of a learned correction to apply: all of it inside, and 2 % at two margins out."""
-        return np.exp(-((np.maximum(self.distance(columns) - 1, 0) / self.margin) ** 2))
+        scaled = self._scaled(columns)
+        past_ellipsoid = np.linalg.norm(scaled @ self.whitening, axis=1) - 1
+        past_extremes = (
+            np.linalg.norm(scaled - np.clip(scaled, *self.extremes), axis=1) / _DEVIATIONS_A_RADIUS
+        )
+        return np.exp(-((np.maximum(past_ellipsoid, past_extremes) / self.margin) ** 2))

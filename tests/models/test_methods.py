@@ -8,10 +8,11 @@ from pvtml.method import Sample, take
 from pvtml.models.catalogue import COMMITTEE, ENSEMBLE, FAMILIES, build
 from pvtml.models.file import load_model
 from pvtml.models.model import Model
+from pvtml.models.scaling import Reach
 from pvtml.published import find_published
 from pvtml.quantities import COMPOSITION, FIELD
 from tests.spreadsheet import evaluate
-from tests.synthetic import aare, field_oils, sample_of, viscosity_curves
+from tests.synthetic import aare, columns_of, field_oils, sample_of, viscosity_curves
 
 SINGLES = [name for name in FAMILIES if name not in (COMMITTEE, ENSEMBLE)]
 HYBRIDS = [name for name in SINGLES if name.startswith("hybrid-")]
@@ -76,6 +77,15 @@ def test_a_correction_fades_far_from_the_training_data(name):
     hybrid = fit(name, light)
     assert aare(hybrid.predict(light.columns).value, STANDING.values(light.columns)) > 10
     np.testing.assert_allclose(hybrid.predict(heavy).value, STANDING.values(heavy), rtol=0.01)
+
+
+def test_a_correction_fades_on_the_empty_side_of_skewed_data():
+    oils = columns_of(field_oils(60))
+    reach = Reach.of("psat", oils | {"api": 35 + np.random.default_rng(0).exponential(5, 60)})
+    probes = {name: np.full(2, np.median(values)) for name, values in oils.items()}
+    probes["api"] = np.array([40.0, 29.0])
+    assert (reach.distance(probes) < 1).all()
+    assert reach.trust(probes) == pytest.approx([1, 0], abs=0.2)
 
 
 @pytest.mark.parametrize("name", ["linear", "xgboost", "svr", "hybrid-extra-trees", "hybrid-gp"])
