@@ -48,7 +48,10 @@ def run() -> list[Ratio]:
         found = _batch(oils, solved, MANY_ROWS, eos, threads=2)().pressure_bar
         np.testing.assert_allclose(found, np.resize(bar[solved], MANY_ROWS), rtol=1e-6)
         ours = best_seconds(_batch(oils, solved, LAB_ROWS, eos, threads=1), repeats=50) / LAB_ROWS
-        one, two = (best_seconds(_batch(oils, solved, MANY_ROWS, eos, n)) / MANY_ROWS for n in (1, 2))
+        # Taking turns exposes both to the same disturbances.
+        batches = [_batch(oils, solved, MANY_ROWS, eos, threads) for threads in (1, 2)]
+        turns = [[best_seconds(batch, repeats=1, window=0) for batch in batches] for _ in range(20)]
+        one, two = np.min(turns, axis=0) / MANY_ROWS
         peer = seconds[solved].mean()
         ratios += [
             Ratio(

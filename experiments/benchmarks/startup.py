@@ -1,5 +1,6 @@
 """Whole commands against `python -c "import pandas"`, which any script on a table has to pay."""
 
+import compileall
 import csv
 import io
 import math
@@ -19,6 +20,8 @@ ROUNDS = 7
 
 
 def run() -> list[Ratio]:
+    # An ordinary install has its bytecode, as pandas does. An editable one may not.
+    compileall.compile_dir(Path(pvtml.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         store = {"MLFLOW_TRACKING_URI": f"sqlite:///{Path(folder, 'store.db').as_posix()}"}
 

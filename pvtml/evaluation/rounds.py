@@ -73,7 +73,7 @@ def training_on(sample: Sample, scorer: Scorer, rows: Indices, settings: Setting
     most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
     inner = np.sort(np.random.default_rng(settings.seed).permutation(rows)[:most])
     folds = assign_folds(sample.fluids[inner], settings.inner_folds, settings.seed + 1)
-    return Training(sample.take(rows), sample.take(inner), folds, scorer.take(inner))
+    return Training(sample.take(rows), sample.take(inner), folds, scorer.take(inner), scorer.take(rows))
 
 
 def _fitted_ids(entrants: Entrants, rows: Rows) -> list[str]:

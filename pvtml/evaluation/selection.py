@@ -83,9 +83,16 @@ def choose_winner(candidates: Mapping[str, Tuned], training: Training, metric: M
     # Simplicity is no virtue in a method that leaves many rows unanswered.
     coverage = {id_: np.isfinite(tuned.inner).mean() for id_, tuned in candidates.items()}
     ranks |= {id_: PARTIAL for id_ in ranks if coverage[id_] < max(coverage.values()) - _MANY_ROWS}
-    return simplest_of_the_best(
-        {id_: t.inner for id_, t in candidates.items()}, ranks, training.scorer, metric
-    )
+    inner = {id_: tuned.inner for id_, tuned in candidates.items()}
+    published = {
+        id_: training.sample.columns[known_key(tuned.method)]
+        for id_, tuned in candidates.items()
+        if ranks[id_] <= PUBLISHED
+    }
+    if published:
+        holder = simplest_of_the_best(published, ranks, training.whole_scorer, metric)
+        inner = {id_: values for id_, values in inner.items() if id_ == holder or id_ not in published}
+    return simplest_of_the_best(inner, ranks, training.scorer, metric)
 
 
 def choose_base(
@@ -95,13 +102,13 @@ def choose_base(
     sound = {method.id: method for method in library if not method.caution}
     rescaled = {}
     for id_, method in sound.items():
-        values = training.inner.columns[known_key(method)]
-        residuals = np.log(values / training.inner.measured)
+        values = training.sample.columns[known_key(method)]
+        residuals = np.log(values / training.sample.measured)
         if np.isfinite(residuals).mean() > 0.5:
             rescaled[id_] = values * np.exp(best_shift(residuals[np.isfinite(residuals)], metric))
     if not rescaled:
         return None
-    return sound[simplest_of_the_best(rescaled, _ranks(library, training), training.scorer, metric)]
+    return sound[simplest_of_the_best(rescaled, _ranks(library, training), training.whole_scorer, metric)]
 
 
 def committee(members: Sequence[Tuned], training: Training, shared: dict[str, Any]) -> Tuned:

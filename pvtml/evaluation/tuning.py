@@ -25,12 +25,17 @@ _FLUIDS_TO_TRUST_BIAS = 40
 
 @dataclass(frozen=True)
 class Training:
-    """Training rows, and the part of them, `inner`, that is split again to tune and to choose."""
+    """Training rows, and the part of them, `inner`, that is split again to tune and to choose.
+
+    `scorer` is that of the inner rows. Published methods need no fitting, so
+    `whole_scorer` judges them on all the rows.
+    """
 
     sample: Sample
     inner: Sample
     inner_folds: Indices
     scorer: Scorer
+    whole_scorer: Scorer
 
 
 @dataclass(frozen=True)

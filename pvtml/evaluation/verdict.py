@@ -126,7 +126,7 @@ def notes_on(result: Comparison) -> list[str]:
     most = QUICK_TUNING_ROWS if settings.quick else TUNING_ROWS
     if len(rows.sample) > most:
         notes.append(
-            f"Tuning and selection use {most:,} random training rows. Fitting and scoring use all rows."
+            f"Learners are tuned and selected on {most:,} random rows. Fitting and scoring use all rows."
         )
     by_remark: dict[str, list[str]] = {}
     for entry in result.entries:
