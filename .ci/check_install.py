@@ -30,6 +30,15 @@ def install(source: str, folder: Path) -> Path:
     return packages / "pvtml"
 
 
+def snapshot(folder: Path) -> Path:
+    """A repository of the working files, so that uncommitted changes are checked too."""
+    subprocess.run(["git", "init", "--quiet", folder], check=True)
+    git = ["git", "-C", folder, "--work-tree", CHECKOUT, "-c", "user.name=pvtml", "-c", "user.email=pvtml"]
+    subprocess.run([*git, "add", "--all"], check=True)
+    subprocess.run([*git, "commit", "--quiet", "--no-gpg-sign", "--message", "Snapshot"], check=True)
+    return folder
+
+
 def contents(package: Path) -> dict[Path, bytes]:
     return {path.relative_to(package): path.read_bytes() for path in package.rglob("*") if path.is_file()}
 
@@ -91,10 +100,8 @@ def main(scratch: Path) -> None:
     subprocess.run(build, check=True)
     (wheel,) = (scratch / "dist").glob("*.whl")
     package = install(str(wheel), scratch / "from-wheel")
-    from_git = install(f"git+{CHECKOUT.as_uri()}", scratch / "from-git")
-    assert contents(from_git) == contents(package), (
-        "the wheel and the git install differ: is everything committed?"
-    )
+    from_git = install(f"git+{snapshot(scratch / 'repository').as_uri()}", scratch / "from-git")
+    assert contents(from_git) == contents(package), "the wheel and the git install differ: see .gitignore"
     assert Path("py.typed") in contents(package)
     check(scratch / "from-wheel", package, scratch / "work")
     print("The wheel and the git install are the same, and it trains, predicts and serves read-only.")
